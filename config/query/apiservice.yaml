@@ -1,0 +1,17 @@
+apiVersion: apiregistration.k8s.io/v1
+kind: APIService
+metadata:
+  name: v1alpha1.query.asterism.dev
+  labels:
+    app.kubernetes.io/name: asterism
+spec:
+  group: query.asterism.dev
+  version: v1alpha1
+  groupPriorityMinimum: 1000
+  versionPriority: 15
+  # The manager makes its own certificate at each start. See docs/access.md for what that means.
+  insecureSkipTLSVerify: true
+  service:
+    name: asterism-query
+    namespace: asterism-system
+    port: 443

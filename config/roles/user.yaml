@@ -1,0 +1,20 @@
+# Reads and writes vertices and edges.
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: asterism-user
+  labels:
+    app.kubernetes.io/name: asterism
+rules:
+  - apiGroups: [query.asterism.dev]
+    resources: [queries]
+    verbs: [create]
+  - apiGroups: [query.asterism.dev]
+    resources: [streams]
+    verbs: [watch]
+  - apiGroups: [graph.asterism.dev]
+    resources: [graphspaces]
+    verbs: [get, list]
+  - apiGroups: [graph.asterism.dev]
+    resources: [graphspaces/data]
+    verbs: [get, update]
