@@ -1,0 +1,155 @@
+package expr
+
+import (
+	"crypto/md5"
+	"encoding/hex"
+	"math"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+)
+
+// Lengths and offsets count characters, so that no function cuts one in half.
+var stringFunctions = map[string]function{
+	"lower": rewrite(strings.ToLower), "tolower": rewrite(strings.ToLower),
+	"upper": rewrite(strings.ToUpper), "toupper": rewrite(strings.ToUpper),
+	"trim":  rewrite(strings.TrimSpace),
+	"ltrim": rewrite(func(s string) string { return strings.TrimLeft(s, " \t\r\n") }),
+	"rtrim": rewrite(func(s string) string { return strings.TrimRight(s, " \t\r\n") }),
+	"md5": rewrite(func(s string) string {
+		sum := md5.Sum([]byte(s))
+		return hex.EncodeToString(sum[:])
+	}),
+	"strcasecmp": {params: takes(strs, strs), result: value.KindInt, body: func(_ *Env, args []value.Value) value.Value {
+		return value.Int(strings.Compare(strings.ToLower(str(args[0])), strings.ToLower(str(args[1]))))
+	}},
+	"left": {params: takes(strs, ints), result: value.KindString, body: func(_ *Env, args []value.Value) value.Value {
+		return value.String(prefix(str(args[0]), integer(args[1])))
+	}},
+	"right": {params: takes(strs, ints), result: value.KindString, body: func(_ *Env, args []value.Value) value.Value {
+		s := str(args[0])
+		return value.String(s[len(prefix(s, characters(s)-max(integer(args[1]), 0))):])
+	}},
+	"lpad":      padding(func(s, pad string) string { return pad + s }),
+	"rpad":      padding(func(s, pad string) string { return s + pad }),
+	"substr":    {params: takes(strs, ints, ints), optional: 1, result: value.KindString, body: substring},
+	"substring": {params: takes(strs, ints, ints), optional: 1, result: value.KindString, body: substring},
+	"replace":   {params: takes(strs, strs, strs), result: value.KindString, body: replace},
+	"split":     {params: takes(strs, strs), result: value.KindList, body: split},
+	"extract":   {params: takes(strs, strs), result: value.KindList, body: extract},
+	"concat":    {params: takes(anyKind), variadic: true, result: value.KindString, body: concat},
+	"concat_ws": {params: takes(anyKind, anyKind), variadic: true, seesNull: true, result: value.KindString, body: concatWith},
+}
+
+func rewrite(f func(string) string) function {
+	return function{params: takes(strs), result: value.KindString, body: func(env *Env, args []value.Value) value.Value {
+		if !env.reserveString(int64(len(str(args[0])))) {
+			return value.BadData
+		}
+		return value.String(f(str(args[0])))
+	}}
+}
+
+func characters(s string) int64 { return int64(utf8.RuneCountInString(s)) }
+
+// prefix returns the first n characters of s.
+func prefix(s string, n int64) string {
+	for i := range s {
+		if n <= 0 {
+			return s[:i]
+		}
+		n--
+	}
+	return s
+}
+
+func substring(_ *Env, args []value.Value) value.Value {
+	s, start, length := str(args[0]), integer(args[1]), optionalInt(args, 2, math.MaxInt64)
+	if start < 0 || length < 0 {
+		return value.BadData
+	}
+	return value.String(prefix(s[len(prefix(s, start)):], length))
+}
+
+func padding(attach func(s, pad string) string) function {
+	return function{params: takes(strs, ints, strs), result: value.KindString, body: func(env *Env, args []value.Value) value.Value {
+		s, length, pad := str(args[0]), integer(args[1]), str(args[2])
+		if length <= characters(s) || pad == "" {
+			return value.String(prefix(s, length))
+		}
+		missing := min(length-characters(s), MaxStringBytes+1)
+		copies := missing/characters(pad) + 1
+		if !env.reserveString(int64(len(s)) + copies*int64(len(pad))) {
+			return value.BadData
+		}
+		return value.String(attach(s, prefix(strings.Repeat(pad, int(copies)), missing)))
+	}}
+}
+
+func replace(env *Env, args []value.Value) value.Value {
+	s, old, with := str(args[0]), str(args[1]), str(args[2])
+	if old == "" {
+		return args[0]
+	}
+	count := int64(strings.Count(s, old))
+	if !env.Tick(count) || !env.reserveString(int64(len(s))+count*int64(len(with)-len(old))) {
+		return value.BadData
+	}
+	return value.String(strings.ReplaceAll(s, old, with))
+}
+
+func split(env *Env, args []value.Value) value.Value {
+	s, separator := str(args[0]), str(args[1])
+	if !env.reserveList(int64(strings.Count(s, separator))) {
+		return value.BadData
+	}
+	return env.listOf(strings.Split(s, separator))
+}
+
+func (e *Env) listOf(texts []string) value.Value {
+	if !e.reserveList(int64(len(texts))) || !e.Tick(int64(len(texts))) {
+		return value.BadData
+	}
+	list := make(value.List, len(texts))
+	for i, s := range texts {
+		list[i] = value.String(s)
+	}
+	return list
+}
+
+func (e *Env) join(parts []string, separator string) value.Value {
+	var bytes int64
+	for _, part := range parts {
+		bytes += int64(len(part) + len(separator))
+	}
+	if !e.reserveString(bytes) {
+		return value.BadData
+	}
+	return value.String(strings.Join(parts, separator))
+}
+
+func concat(env *Env, args []value.Value) value.Value {
+	parts := make([]string, len(args))
+	for i, arg := range args {
+		if !joinable.admits(value.KindOf(arg)) {
+			return value.BadType
+		}
+		parts[i] = text(arg)
+	}
+	return env.join(parts, "")
+}
+
+func concatWith(env *Env, args []value.Value) value.Value {
+	separator, ok := args[0].(value.String)
+	if !ok {
+		return mismatch(args[0])
+	}
+	var parts []string
+	for _, arg := range args[1:] {
+		if joinable.admits(value.KindOf(arg)) {
+			parts = append(parts, text(arg))
+		}
+	}
+	return env.join(parts, string(separator))
+}
