@@ -1,0 +1,168 @@
+// Package keys lays the graph out in etcd. The layout is part of the store's format: change it only
+// with a new format version and a migration.
+//
+// Below the store's prefix:
+//
+//	format                              the format version
+//	catalog/NAMESPACE/SPACE             a space with all its tags, edge types and indexes
+//	receipt/NAMESPACE/KIND/NAME         what a resource has run
+//	garbage/ space [schema]             dropped data that is still to be swept
+//	d/ space schema 'r' vid             one tag of a vertex: its properties
+//	d/ space schema 'r' src dst rank    an edge: its properties
+//	d/ space schema 'i' dst src rank    the same edge seen from its destination: empty
+//	d/ space schema 'c' ...             the declarations of the record that has 'r' here
+//
+//	space    8 bytes, random; a re-created or cleared space gets new ones
+//	schema   4 bytes, big-endian, counted within the space and never used again
+//	vid      INT64: 8 bytes, big-endian, sign bit flipped
+//	         FIXED_STRING: the bytes, then 0x00, which no VID contains
+//	rank     as an INT64 vid
+//
+// Every part sorts as its value does and none is a prefix of another, so a tag, an edge type and the
+// edges of one vertex are each one range.
+//
+// The mirror also holds index entries, which never reach etcd:
+//
+//	x/ space schema column value 0x00 ...   followed by what follows 'r' in the record's key
+package keys
+
+import (
+	"encoding/binary"
+	"strings"
+
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+)
+
+// The top-level keys and prefixes.
+const (
+	Format   = "format"
+	Catalogs = "catalog/"
+	Receipts = "receipt/"
+	Garbage  = "garbage/"
+	Data     = "d/"
+	Indexes  = "x/"
+)
+
+// Section says what a data key holds about its record.
+type Section byte
+
+// The sections of a schema's data.
+const (
+	Claims   Section = 'c'
+	Incoming Section = 'i'
+	Records  Section = 'r'
+)
+
+const (
+	spaceEnd  = len(Data) + 8
+	schemaEnd = spaceEnd + 4
+	signBit   = 1 << 63
+)
+
+// Catalog returns the key of a space's definition. An empty space gives the namespace's prefix.
+func Catalog(namespace, space string) string { return Catalogs + namespace + "/" + space }
+
+// ParseCatalog is the inverse of Catalog.
+func ParseCatalog(key string) (namespace, space string, ok bool) {
+	rest, ok := strings.CutPrefix(key, Catalogs)
+	if !ok {
+		return "", "", false
+	}
+	return strings.Cut(rest, "/")
+}
+
+// ReceiptsIn returns the prefix of a namespace's receipts.
+func ReceiptsIn(namespace string) string { return Receipts + namespace + "/" }
+
+// Receipt returns the key of a resource's receipt.
+func Receipt(namespace, kind, name string) string { return ReceiptsIn(namespace) + kind + "/" + name }
+
+// ParseReceipt is the inverse of Receipt.
+func ParseReceipt(key string) (namespace, kind, name string, ok bool) {
+	rest, ok := strings.CutPrefix(key, Receipts)
+	parts := strings.SplitN(rest, "/", 3)
+	if !ok || len(parts) != 3 {
+		return "", "", "", false
+	}
+	return parts[0], parts[1], parts[2], true
+}
+
+// Space returns the prefix of all the data of a space.
+func Space(id uint64) string { return string(binary.BigEndian.AppendUint64([]byte(Data), id)) }
+
+// Schema returns the prefix of all the data of a tag or an edge type.
+func Schema(space uint64, id uint32) string {
+	return string(binary.BigEndian.AppendUint32([]byte(Space(space)), id))
+}
+
+// GarbageMark returns the key that marks a Space or Schema prefix for sweeping.
+func GarbageMark(prefix string) string { return Garbage + prefix[len(Data):] }
+
+// ParseGarbageMark is the inverse of GarbageMark.
+func ParseGarbageMark(key string) (prefix string, ok bool) {
+	ids, ok := strings.CutPrefix(key, Garbage)
+	prefix = Data + ids
+	return prefix, ok && (len(prefix) == spaceEnd || len(prefix) == schemaEnd)
+}
+
+// In returns the prefix of one section of a schema.
+func In(schema string, section Section) string { return schema + string(rune(section)) }
+
+// Vertex returns the key of a vertex's tag, or the prefix of the edges that vid has in a section.
+func Vertex(schema string, section Section, vid value.Value) string {
+	var scratch [128]byte
+	return string(appendVID(append(append(scratch[:0], schema...), byte(section)), vid))
+}
+
+// Edge returns the key of an edge in a section. For Incoming, near is the edge's destination.
+func Edge(schema string, section Section, near, far value.Value, rank int64) string {
+	var scratch [128]byte
+	key := append(append(scratch[:0], schema...), byte(section))
+	return string(appendInt(appendVID(appendVID(key, near), far), rank))
+}
+
+// ClaimsOf returns the key of a record's declarations.
+func ClaimsOf(record string) string {
+	return record[:schemaEnd] + string(rune(Claims)) + record[schemaEnd+1:]
+}
+
+// Split takes a data key apart; identity is what CutVID and ParseRank read.
+func Split(key string) (schema string, section Section, identity string, ok bool) {
+	if len(key) <= schemaEnd || !strings.HasPrefix(key, Data) {
+		return "", 0, "", false
+	}
+	return key[:schemaEnd], Section(key[schemaEnd]), key[schemaEnd+1:], true
+}
+
+// CutVID reads a VID from the front of identity.
+func CutVID(identity string, isInt bool) (vid value.Value, rest string, ok bool) {
+	if !isInt {
+		text, rest, ok := strings.Cut(identity, "\x00")
+		return value.String(text), rest, ok
+	}
+	if len(identity) < 8 {
+		return nil, "", false
+	}
+	return value.Int(parseInt(identity)), identity[8:], true
+}
+
+// ParseRank reads what is left of an edge's identity after its two VIDs.
+func ParseRank(rest string) (rank int64, ok bool) {
+	if len(rest) != 8 {
+		return 0, false
+	}
+	return parseInt(rest), true
+}
+
+func appendVID(key []byte, vid value.Value) []byte {
+	if n, ok := vid.(value.Int); ok {
+		return appendInt(key, int64(n))
+	}
+	return append(append(key, vid.(value.String)...), 0)
+}
+
+func appendInt(key []byte, n int64) []byte {
+	return binary.BigEndian.AppendUint64(key, uint64(n)^signBit)
+}
+
+func parseInt(s string) int64 { return int64(binary.BigEndian.Uint64([]byte(s[:8])) ^ signBit) }

@@ -1,0 +1,231 @@
+package graphstore
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"slices"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+)
+
+// This file lets resources manage spaces and schemas, as Apply lets them declare records. Several
+// may manage one, as during a rename: the last rules, and it goes only with the last of them.
+
+// ApplySpace creates a space on behalf of a resource, or adopts the one of that name.
+func (s *Store) ApplySpace(ctx context.Context, v Version, name string, def SpaceDefinition) (Receipt, error) {
+	ref := SpaceRef{v.Namespace, name}
+	return s.manage(ctx, v, ref, digestOf(string(def.VIDType)+def.Comment), func(l *ledger, isNew bool) (Result, *Conflict, error) {
+		result := Unchanged
+		space, err := l.editSpace(ref)
+		if ReasonOf(err) == SpaceNotFound {
+			result = Inserted
+			space, err = l.newSpace(ref, def)
+		}
+		if err != nil {
+			return "", nil, err
+		}
+		if space.VIDType != def.VIDType {
+			return "", nil, errorf(IncompatibleChange, "space %s exists with VIDs of type %s, which cannot change to %s; use that type, or another name",
+				name, space.VIDType, def.VIDType)
+		}
+		if takeTurn(&space.ManagedBy, v.Owner, isNew) == v.Owner && space.Comment != def.Comment {
+			space.Comment, result = def.Comment, Updated
+		}
+		return result, nil, l.saveSpace(space)
+	})
+}
+
+// ApplySchema creates a tag or an edge type on behalf of a resource, or alters the one of that name
+// to match. It removes only the properties that drop names, and refuses any other loss with
+// IncompatibleChange.
+func (s *Store) ApplySchema(ctx context.Context, v Version, spaceName string, def SchemaDefinition, drop []string) (Receipt, error) {
+	ref := SpaceRef{v.Namespace, spaceName}
+	return s.manage(ctx, v, ref, digestOf(encodeJSON(def)), func(l *ledger, isNew bool) (Result, *Conflict, error) {
+		space, err := l.editSpace(ref)
+		if err != nil {
+			return "", nil, err
+		}
+		schema := space.schemaNamed(def.Name)
+		if schema == nil {
+			if schema, err = space.addSchema(def); err != nil {
+				return "", nil, err
+			}
+			schema.ManagedBy = []Owner{v.Owner}
+			return Inserted, nil, l.saveSpace(space)
+		}
+		if schema.Kind != def.Kind {
+			return "", nil, errorf(IncompatibleChange, "space %s already has the %s, and tags and edge types cannot share a name", spaceName, schema.title())
+		}
+		ruler := takeTurn(&schema.ManagedBy, v.Owner, isNew)
+		before := encodeJSON(schema.SchemaDefinition)
+		err = schema.conform(def, drop)
+		switch differs := err != nil || encodeJSON(schema.SchemaDefinition) != before; {
+		case differs && ruler != v.Owner:
+			return Unchanged, &Conflict{schema.title(), ruler}, nil
+		case err != nil:
+			return "", nil, err
+		case differs:
+			schema.Version++
+			space.pruneIndexes()
+			return Updated, nil, l.saveSpace(space)
+		}
+		return Unchanged, nil, l.saveSpace(space)
+	})
+}
+
+// manage runs reconcile with the receipt of a resource whose definition has the given digest.
+func (s *Store) manage(ctx context.Context, v Version, ref SpaceRef, digest string,
+	reconcile func(l *ledger, isNew bool) (Result, *Conflict, error),
+) (Receipt, error) {
+	var receipt Receipt
+	outcome, err := s.transactAs(ctx, v, func(l *ledger) error {
+		isNew := len(l.old.Items) != 1 || l.old.Items[0].Digest != digest
+		result, conflict, err := reconcile(l, isNew)
+		if err != nil {
+			return err
+		}
+		ran, items := isNew || result != Unchanged, l.old.Items
+		if ran {
+			items = []receiptItem{{Digest: digest, Result: result}}
+		}
+		receipt = Receipt{Space: ref, Commit: l.save(storedReceipt{Space: ref.Name, Items: items}, ran)}
+		if conflict != nil {
+			receipt.Conflicts = []Conflict{*conflict}
+		}
+		return nil
+	})
+	if err != nil {
+		return Receipt{}, err
+	}
+	return receipt.stamp(outcome), nil
+}
+
+// takeTurn puts owner last among managers if it is new there or has something new to say, and
+// returns the one that rules.
+func takeTurn(managers *[]Owner, owner Owner, isNew bool) Owner {
+	if isNew || !slices.Contains(*managers, owner) {
+		leave(managers, owner)
+		*managers = append(*managers, owner)
+	}
+	return (*managers)[len(*managers)-1]
+}
+
+// leave removes owner from managers, and reports whether it was the only one.
+func leave(managers *[]Owner, owner Owner) (wasOnly bool) {
+	wasOnly = slices.Equal(*managers, []Owner{owner})
+	*managers = slices.DeleteFunc(*managers, func(other Owner) bool { return other == owner })
+	return wasOnly
+}
+
+func digestOf(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return base64.RawURLEncoding.EncodeToString(sum[:16])
+}
+
+// ReleaseSpace ends a resource's management of a space, and drops the space if policy says so.
+// kept is true if it stays only because it holds records.
+func (s *Store) ReleaseSpace(ctx context.Context, v Version, name string, policy DeletionPolicy) (kept bool, err error) {
+	return s.unmanage(ctx, v, SpaceRef{v.Namespace, name}, "", policy)
+}
+
+// ReleaseSchema is ReleaseSpace for a tag or an edge type. Its indexes go with it.
+func (s *Store) ReleaseSchema(ctx context.Context, v Version, spaceName, name string, policy DeletionPolicy) (kept bool, err error) {
+	return s.unmanage(ctx, v, SpaceRef{v.Namespace, spaceName}, name, policy)
+}
+
+// unmanage releases the named schema of a space, or the space itself for "".
+func (s *Store) unmanage(ctx context.Context, v Version, ref SpaceRef, schemaName string, policy DeletionPolicy) (kept bool, err error) {
+	var empty emptiness
+	if policy != DeleteData && policy != RetainData {
+		if empty, err = s.findEmpty(ctx, ref, schemaName); err != nil {
+			return false, err
+		}
+	}
+	err = s.release(ctx, v, func(l *ledger) error {
+		kept = false
+		space, err := l.editSpace(ref)
+		if ReasonOf(err) == SpaceNotFound {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		managers, schemas := &space.ManagedBy, space.schemasOrAll(schemaName)
+		if schemaName != "" {
+			if len(schemas) == 0 {
+				return nil
+			}
+			managers = &schemas[0].ManagedBy
+		}
+		if !leave(managers, v.Owner) || policy == RetainData {
+			return l.saveSpace(space)
+		}
+		switch kept = policy != DeleteData && !empty.guard(l.txn, schemas); {
+		case kept:
+		case schemaName != "":
+			l.dropSchema(space, schemas[0])
+		default:
+			l.Delete(ref.key())
+			l.discard(keys.Space(space.id))
+			return nil
+		}
+		return l.saveSpace(space)
+	})
+	if err != nil {
+		return false, err
+	}
+	s.requestSweep()
+	return kept, nil
+}
+
+func (s *Space) schemasOrAll(name string) []*Schema {
+	if name == "" {
+		return s.Schemas
+	}
+	if schema := s.schemaNamed(name); schema != nil {
+		return []*Schema{schema}
+	}
+	return nil
+}
+
+// emptiness lists the key prefixes of schemas that had no records at a revision.
+type emptiness struct {
+	prefixes []string
+	revision int64
+}
+
+func (s *Store) findEmpty(ctx context.Context, ref SpaceRef, schemaName string) (emptiness, error) {
+	snapshot, err := s.Snapshot(ctx)
+	if err != nil {
+		return emptiness{}, err
+	}
+	space, err := snapshot.Space(ctx, ref)
+	if ReasonOf(err) == SpaceNotFound {
+		return emptiness{}, nil
+	} else if err != nil {
+		return emptiness{}, err
+	}
+	empty := emptiness{revision: snapshot.Revision()}
+	for _, schema := range space.schemasOrAll(schemaName) {
+		err := snapshot.scanPrefix(ctx, keys.In(schema.prefix, keys.Records), func(string, kv.Entry) error { return errEnough })
+		if err == nil {
+			empty.prefixes = append(empty.prefixes, schema.prefix)
+		} else if !errors.Is(err, errEnough) {
+			return emptiness{}, err
+		}
+	}
+	return empty, nil
+}
+
+// guard reports whether all the schemas were empty, and if so makes t depend on their staying so.
+func (e emptiness) guard(t *txn, schemas []*Schema) bool {
+	if slices.ContainsFunc(schemas, func(s *Schema) bool { return !slices.Contains(e.prefixes, s.prefix) }) {
+		return false
+	}
+	for _, schema := range schemas {
+		t.GuardRange(kv.Prefix(keys.In(schema.prefix, keys.Records)), e.revision)
+	}
+	return true
+}

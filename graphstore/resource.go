@@ -1,0 +1,194 @@
+package graphstore
+
+import (
+	"context"
+	"strconv"
+)
+
+// Resource is a list of items that some outside source wants written once, and kept.
+type Resource struct {
+	Version
+	// Space is in the resource's namespace.
+	Space string
+	Items []Item
+	// After lists the versions of other resources that must have been applied before any item runs.
+	After    []Version
+	Deletion DeletionPolicy
+	// ReportDrift leaves a declared record as others have changed it.
+	ReportDrift bool
+}
+
+// Item is a declaration of a record or, if it has a Change, an operation on it.
+type Item struct {
+	// Key may give the VIDs of an INT64 space as decimal text.
+	Key Key
+	// Digest identifies the item's content, Key and space included and YIELD excluded. An item runs
+	// only if the resource's receipt lacks its digest.
+	Digest string
+
+	// Values are those of a declaration.
+	Values      map[string]Source
+	IfNotExists bool
+
+	// Change makes the item an UPSERT, or with MustExist an UPDATE.
+	Change    *Change
+	MustExist bool
+	// YieldDigest identifies the YIELD of Change. If only that is new, it is read from the record as it stands.
+	YieldDigest string
+}
+
+// Source gives the value of a property once its definition is known. It must be quick.
+type Source func(Property) (Value, error)
+
+// Apply brings the store in line with a resource, in one transaction with the resource's receipt.
+// It may be called any number of times, from any number of processes: only new items run, and a
+// call that finds nothing to do writes nothing.
+//
+// The last declaration of a record wins, and one that it displaces does not fight back. A record
+// goes with its last declaration. A declared record that was changed by anything but a resource is
+// written again, or reported.
+//
+// After an error nothing of r has been written, or see ErrOutcomeUnknown. What an earlier version
+// declared is still looked after, and the Receipt says how it stands.
+func (s *Store) Apply(ctx context.Context, r Resource) (Receipt, error) {
+	var run *application
+	outcome, err := s.transactAs(ctx, r.Version, func(l *ledger) error {
+		run = &application{ledger: l, resource: r}
+		return run.apply()
+	})
+	if err == nil {
+		for _, result := range run.results {
+			s.observer.Wrote(result)
+		}
+		return run.receipt.stamp(outcome), nil
+	}
+	switch ReasonOf(err) {
+	case "", Outdated, StoreUnavailable, StoreFull, WriteConflict, UnsupportedFormat:
+		return Receipt{}, err
+	}
+	receipt, tendErr := s.Tend(ctx, r.Version, r.ReportDrift)
+	if tendErr != nil {
+		return Receipt{}, tendErr
+	}
+	// The error held at the earlier revision, and a change since then may have ended it.
+	receipt.AsOf = outcome.Revision
+	return receipt, err
+}
+
+// Tend looks after what a resource has declared so far, for when its present version cannot be
+// applied. The Receipt has no Commit.
+func (s *Store) Tend(ctx context.Context, v Version, reportDrift bool) (Receipt, error) {
+	var receipt Receipt
+	outcome, err := s.transactAs(ctx, v, func(l *ledger) error {
+		receipt = Receipt{Space: SpaceRef{v.Namespace, l.old.Space}}
+		held, err := l.holdings()
+		for _, h := range held {
+			if h.declares {
+				l.review(l.claimsOn(h.slot), reportDrift, &receipt)
+			}
+		}
+		return err
+	})
+	if err != nil {
+		return Receipt{}, err
+	}
+	receipt.AsOf = outcome.Revision
+	return receipt, nil
+}
+
+// Release ends a resource: its declarations are withdrawn and its receipt is void, in one transaction.
+func (s *Store) Release(ctx context.Context, v Version, policy DeletionPolicy) error {
+	return s.release(ctx, v, func(l *ledger) error {
+		held, err := l.holdings()
+		for _, h := range held {
+			l.letGo(h, policy)
+		}
+		return err
+	})
+}
+
+// holding is a record that the old receipt has to do with.
+type holding struct {
+	slot
+	declares, operated bool
+}
+
+// holdings returns each record of the old receipt once. Those whose schema has been dropped are
+// nobody's any more.
+func (l *ledger) holdings() ([]holding, error) {
+	if len(l.old.Items) == 0 {
+		return nil, nil
+	}
+	space, err := l.space(SpaceRef{l.Namespace, l.old.Space})
+	if ReasonOf(err) == SpaceNotFound {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	var held []holding
+	positions := map[string]int{}
+	for _, item := range l.old.Items {
+		at, ok := space.slotAt(string(item.Record))
+		if !ok {
+			continue
+		}
+		if _, seen := positions[at.key]; !seen {
+			positions[at.key] = len(held)
+			held = append(held, holding{slot: at})
+		}
+		h := &held[positions[at.key]]
+		h.declares, h.operated = h.declares || item.Declares, h.operated || item.Operation
+	}
+	return held, nil
+}
+
+// letGo gives up a record by the given policy.
+func (l *ledger) letGo(h holding, policy DeletionPolicy) {
+	undo := h.operated && policy == DeleteData
+	if !h.declares && !undo {
+		return
+	}
+	c := l.claimsOn(h.slot)
+	c.withdraw(l.Owner, policy == RetainData)
+	c.save()
+	if undo && c.winner() == nil {
+		l.deleteRecord(h.slot)
+	}
+}
+
+// review corrects a declared record if need be, and notes in receipt how the declaration stands.
+func (l *ledger) review(c claimed, reportDrift bool, receipt *Receipt) {
+	mine := c.of(l.Owner)
+	if mine == nil {
+		return
+	}
+	mine.ReportDrift = reportDrift
+	c.save()
+	receipt.Declared = append(receipt.Declared, c.Key)
+	switch winner := c.displaces(mine); {
+	case winner != nil:
+		receipt.Conflicts = append(receipt.Conflicts, Conflict{c.Key.String(), winner.Owner})
+	case c.correct():
+		receipt.Corrected = append(receipt.Corrected, c.Key)
+	case c.hasDrifted():
+		receipt.Drifted = append(receipt.Drifted, c.Key)
+	}
+}
+
+// locateAsWritten is locate for the key of an Item.
+func (s *Space) locateAsWritten(key Key) (slot, error) {
+	if s.VIDType == TypeInt64 {
+		key.VID, key.Dst = decimalVID(key.VID), decimalVID(key.Dst)
+	}
+	return s.locate(key)
+}
+
+// decimalVID takes only the text that a number prints as, so that no VID has two spellings.
+func decimalVID(vid Value) Value {
+	if text, ok := vid.(String); ok {
+		if n, err := strconv.ParseInt(string(text), 10, 64); err == nil && strconv.FormatInt(n, 10) == string(text) {
+			return Int(n)
+		}
+	}
+	return vid
+}

@@ -1,0 +1,159 @@
+package graphstore
+
+import (
+	"context"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+)
+
+// Snapshot reads the store at one revision: from the mirror while Follow keeps one, and otherwise
+// from etcd, where each call costs a round trip or more. So its methods take many keys at once.
+//
+// A Snapshot needs no closing. One that reads from etcd fails with RevisionUnavailable once its
+// revision is compacted. The *Space that its methods take must come from the same Snapshot.
+type Snapshot struct {
+	store  *Store
+	reader kv.Reader
+	// inMemory is set if the reader is the mirror, which alone has the index entries.
+	inMemory bool
+}
+
+// Snapshot returns the present state, with every write that has been acknowledged to any process.
+func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
+	before := s.mirror()
+	format, revision, err := s.etcd.Current(ctx, keys.Format)
+	if err != nil {
+		return nil, storeError(err)
+	}
+	if err := checkFormat(format); err != nil {
+		return nil, err
+	}
+	if before != nil && revision < before.Revision() {
+		s.rewound()
+	} else if mirror := s.mirrorAt(ctx, revision); mirror != nil {
+		return &Snapshot{s, mirror, true}, nil
+	}
+	return &Snapshot{store: s, reader: s.etcd.At(revision)}, nil
+}
+
+// SnapshotAt returns the state at a past revision, such as one that a write reported.
+func (s *Store) SnapshotAt(ctx context.Context, revision int64) (*Snapshot, error) {
+	if revision < 1 {
+		return nil, errorf(RevisionUnavailable, "there is no revision %d; revisions count from 1", revision)
+	}
+	snapshot := &Snapshot{store: s, reader: s.etcd.At(revision)}
+	format, err := snapshot.get(ctx, keys.Format)
+	if err != nil {
+		return nil, errorf(ReasonOf(err), "revision %d: %w", revision, err)
+	}
+	if err := checkFormat(format[0]); err != nil {
+		return nil, err
+	}
+	return snapshot, nil
+}
+
+// Revision returns the etcd revision that the snapshot reads.
+func (s *Snapshot) Revision() int64 { return s.reader.Revision() }
+
+// InMemory reports whether the snapshot reads from the mirror.
+func (s *Snapshot) InMemory() bool { return s.inMemory }
+
+// Space returns a space with its schemas, or a SpaceNotFound error.
+func (s *Snapshot) Space(ctx context.Context, ref SpaceRef) (*Space, error) {
+	entries, err := s.get(ctx, ref.key())
+	if err != nil {
+		return nil, err
+	}
+	return s.store.spaces.decode(ref, entries[0])
+}
+
+// Spaces returns the spaces of a namespace, by name.
+func (s *Snapshot) Spaces(ctx context.Context, namespace string) ([]*Space, error) {
+	if err := checkNamespace(namespace); err != nil {
+		return nil, err
+	}
+	var spaces []*Space
+	err := s.scanPrefix(ctx, keys.Catalog(namespace, ""), func(key string, entry kv.Entry) error {
+		_, name, _ := keys.ParseCatalog(key)
+		space, err := s.store.spaces.decode(SpaceRef{namespace, name}, entry)
+		spaces = append(spaces, space)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return spaces, nil
+}
+
+// Fetch returns a record for each key, or nil where there is none.
+func (s *Snapshot) Fetch(ctx context.Context, space *Space, recordKeys ...Key) ([]*Record, error) {
+	slots, entries, err := s.getEach(ctx, space, recordKeys, func(record string) string { return record })
+	if err != nil {
+		return nil, err
+	}
+	records := make([]*Record, len(slots))
+	for i, at := range slots {
+		if !entries[i].Exists() {
+			continue
+		}
+		values, err := at.schema.decode(entries[i].Value)
+		if err != nil {
+			return nil, at.blame(err)
+		}
+		records[i] = &Record{at.Key, at.schema, values}
+	}
+	return records, nil
+}
+
+// DeclaredBy returns, for each key, the resource whose declaration of the record rules, or nil.
+func (s *Snapshot) DeclaredBy(ctx context.Context, space *Space, recordKeys ...Key) ([]*Owner, error) {
+	_, entries, err := s.getEach(ctx, space, recordKeys, keys.ClaimsOf)
+	if err != nil {
+		return nil, err
+	}
+	owners := make([]*Owner, len(entries))
+	for i, entry := range entries {
+		if winner := decodeClaims(entry).winner(); winner != nil {
+			owners[i] = &winner.Owner
+		}
+	}
+	return owners, nil
+}
+
+// getEach reads, for each record, the key that choose derives from the record's own.
+func (s *Snapshot) getEach(ctx context.Context, space *Space, recordKeys []Key, choose func(string) string) ([]slot, []kv.Entry, error) {
+	slots := make([]slot, len(recordKeys))
+	chosen := make([]string, len(recordKeys))
+	for i, key := range recordKeys {
+		var err error
+		if slots[i], err = space.locate(key); err != nil {
+			return nil, nil, atItem(i, err)
+		}
+		chosen[i] = choose(slots[i].key)
+	}
+	entries, err := s.get(ctx, chosen...)
+	return slots, entries, err
+}
+
+func (s *Snapshot) get(ctx context.Context, etcdKeys ...string) ([]kv.Entry, error) {
+	entries, err := s.reader.Get(ctx, etcdKeys)
+	return entries, storeError(err)
+}
+
+// scan returns visit's errors as they are, and classifies the reader's.
+func (s *Snapshot) scan(ctx context.Context, ranges []kv.Range, visit kv.Visit) error {
+	var visitErr error
+	err := s.reader.Scan(ctx, ranges, func(i int, key string, entry kv.Entry) error {
+		visitErr = visit(i, key, entry)
+		return visitErr
+	})
+	if visitErr != nil {
+		return visitErr
+	}
+	return storeError(err)
+}
+
+func (s *Snapshot) scanPrefix(ctx context.Context, prefix string, visit func(string, kv.Entry) error) error {
+	return s.scan(ctx, []kv.Range{kv.Prefix(prefix)}, func(_ int, key string, entry kv.Entry) error { return visit(key, entry) })
+}

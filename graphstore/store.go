@@ -1,0 +1,169 @@
+// Package graphstore keeps typed property graphs in etcd, with NebulaGraph's semantics for INSERT,
+// UPSERT and UPDATE. It knows nothing of Kubernetes.
+//
+// A space holds tags and edge types, and their records: a record is one tag of one vertex, or one
+// edge. [Store.Write] changes records atomically, in one etcd transaction that is guarded by a
+// compare on everything it read, the schema included. A [Snapshot] reads one revision and sees every
+// write that was acknowledged before it was taken, by any process. [Store.Apply] writes on behalf of
+// a named resource, exactly once, and keeps track of which resources declare which records.
+//
+// A Store is safe for concurrent use, and any number of them may share one etcd.
+package graphstore
+
+import (
+	"context"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/commit"
+	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+)
+
+// DefaultPrefix is where a store lives in etcd unless Options says otherwise.
+const DefaultPrefix = "/asterism/"
+
+// The limits of one write. Past one, it is refused whole with TooLarge.
+const (
+	// MaxRecordBytes bounds the encoded properties of a record.
+	MaxRecordBytes = 256 << 10
+	// MaxItems bounds the operations of a Write and the items of a Resource.
+	MaxItems = 5000
+	// MaxTransactionBytes bounds the keys, values and guards of a write together.
+	MaxTransactionBytes = commit.MaxBytes
+)
+
+const (
+	formatVersion = 1
+	// restoringMark stands in the format key while a restore is under way.
+	restoringMark = "restoring"
+)
+
+// Options configures a Store. The zero value is ready to use.
+type Options struct {
+	// Prefix is the etcd key prefix that the store keeps to. A final slash is added if missing.
+	Prefix string
+	// Observer, if set, is told what the store does.
+	Observer Observer
+}
+
+// Observer receives measurements. Any field may be nil; none may block.
+type Observer struct {
+	// Wrote is called with the result of each operation or item that ran.
+	Wrote func(Result)
+	// Committed is called with the latency of each etcd transaction that carried writes.
+	Committed func(time.Duration)
+	// CompareLost is called each time a write must be retried because of another writer.
+	CompareLost func()
+}
+
+// Store is a handle on the graphs below one etcd prefix.
+type Store struct {
+	client    *clientv3.Client
+	etcd      kv.Etcd
+	observer  Observer
+	committer *commit.Committer
+	spaces    spaceCache
+	follower  atomic.Pointer[follower]
+
+	sweepDue   chan struct{}
+	stopSweeps context.CancelFunc
+	background sync.WaitGroup
+}
+
+// Open returns a Store on client, which stays the caller's to close. It writes nothing, and refuses
+// a store in a newer format.
+func Open(ctx context.Context, client *clientv3.Client, opts Options) (*Store, error) {
+	s := New(client, opts)
+	if _, err := s.Snapshot(ctx); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// New is Open without the first contact, for a program that must start while etcd is away.
+// Every later call checks the format all the same.
+func New(client *clientv3.Client, opts Options) *Store {
+	prefix := DefaultPrefix
+	if opts.Prefix != "" {
+		prefix = strings.TrimSuffix(opts.Prefix, "/") + "/"
+	}
+	s := &Store{
+		client: client, etcd: kv.Etcd{KV: client.KV, Prefix: prefix},
+		observer: opts.Observer.withDefaults(), sweepDue: make(chan struct{}, 1),
+	}
+	s.committer = commit.New(commit.Config{
+		Etcd: s.etcd, Mirror: s.mirror, Rewound: s.rewound,
+		Committed: s.observer.Committed, CompareLost: s.observer.CompareLost,
+	})
+	var sweeps context.Context
+	sweeps, s.stopSweeps = context.WithCancel(context.Background())
+	s.background.Go(func() { s.sweepWhenDue(sweeps) })
+	return s
+}
+
+// Close waits for the writes that are on their way to etcd, and fails those that are not.
+func (s *Store) Close() {
+	s.stopSweeps()
+	s.committer.Close()
+	s.background.Wait()
+}
+
+func (o Observer) withDefaults() Observer {
+	if o.Wrote == nil {
+		o.Wrote = func(Result) {}
+	}
+	if o.Committed == nil {
+		o.Committed = func(time.Duration) {}
+	}
+	if o.CompareLost == nil {
+		o.CompareLost = func() {}
+	}
+	return o
+}
+
+// checkFormat judges the format key. An empty store has none until its first write.
+func checkFormat(format kv.Entry) error {
+	version, err := strconv.Atoi(format.Value)
+	switch {
+	case !format.Exists() || err == nil && version == formatVersion:
+		return nil
+	case format.Value == restoringMark:
+		return errorf(StoreUnavailable, "a restore into this store is under way or was interrupted; let it finish, or run it again")
+	case err == nil && version > formatVersion:
+		return errorf(UnsupportedFormat, "the store is in format %d, and this version of Asterism reads only up to %d; upgrade Asterism",
+			version, formatVersion)
+	default:
+		return errorf(UnsupportedFormat, "the key %q holds %.40q, which is no format version; check the etcd prefix", keys.Format, format.Value)
+	}
+}
+
+// txn is one run of a transaction on the graph.
+type txn struct {
+	*commit.Txn
+	store *Store
+}
+
+// transact runs fn as a guarded transaction; see commit.Func for what fn may do.
+func (s *Store) transact(ctx context.Context, fn func(*txn) error) (commit.Outcome, error) {
+	outcome, err := s.committer.Do(ctx, func(t *commit.Txn) error {
+		if err := checkFormat(t.GetShared(keys.Format)); err != nil {
+			return err
+		}
+		return fn(&txn{Txn: t, store: s})
+	})
+	return outcome, storeError(err)
+}
+
+// stampFormat is called by the writes that can be the first in an empty store.
+func (t *txn) stampFormat() {
+	if !t.GetShared(keys.Format).Exists() {
+		t.Put(keys.Format, strconv.Itoa(formatVersion))
+	}
+}

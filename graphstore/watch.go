@@ -1,0 +1,92 @@
+package graphstore
+
+import (
+	"context"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+)
+
+// Event is one change in a space.
+type Event struct {
+	Revision int64
+	// Result is Inserted, Updated or Deleted for a record. It is empty where the definitions of the
+	// space changed, which includes clearing it: dropped records get no events of their own.
+	Result Result
+	// Record has no Values after a deletion.
+	Record Record
+}
+
+// Watch visits the changes in a space that come after the given revision, or after the present one
+// for 0, in order and without a gap. It runs until ctx ends or visit returns an error. It fails with
+// RevisionUnavailable if changes were compacted away before it saw them, and with SpaceNotFound when
+// the space is dropped.
+func (s *Store) Watch(ctx context.Context, ref SpaceRef, after int64, visit func(Event) error) error {
+	present, err := s.Snapshot(ctx)
+	if err != nil {
+		return err
+	}
+	start := present
+	if after != 0 {
+		if start, err = s.SnapshotAt(ctx, after); err != nil {
+			return err
+		}
+	}
+	space, err := start.Space(ctx, ref)
+	if ReasonOf(err) == SpaceNotFound {
+		_, err = present.Space(ctx, ref) // it is enough that the watch will see it created
+	}
+	if err != nil {
+		return err
+	}
+	watching, cancel := context.WithCancel(clientv3.WithRequireLeader(ctx))
+	defer cancel()
+	for batch := range s.client.Watch(watching, s.etcd.Prefix, clientv3.WithPrefix(), clientv3.WithRev(start.Revision()+1)) {
+		if err := batch.Err(); err != nil {
+			return storeError(err)
+		}
+		for _, change := range batch.Events {
+			if space, err = s.visitChange(ref, space, change, visit); err != nil {
+				return err
+			}
+		}
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return storeError(errStreamBroke)
+}
+
+// visitChange visits the event that an etcd change amounts to, if any, and returns the space after it.
+func (s *Store) visitChange(ref SpaceRef, space *Space, change *clientv3.Event, visit func(Event) error) (_ *Space, err error) {
+	key, entry := s.etcd.Decode(change.Kv)
+	event := Event{Revision: entry.Revision}
+	if change.Type == clientv3.EventTypeDelete {
+		entry = kv.Entry{}
+	}
+	if key == ref.key() {
+		if space, err = s.spaces.decode(ref, entry); err != nil {
+			return nil, err
+		}
+		return space, visit(event)
+	}
+	if _, section, _, _ := keys.Split(key); space == nil || section != keys.Records {
+		return space, nil
+	}
+	at, ok := space.slotAt(key)
+	if !ok {
+		return space, nil
+	}
+	event.Result, event.Record = Deleted, Record{Key: at.Key, Schema: at.schema}
+	if entry.Exists() {
+		if event.Result = Updated; change.IsCreate() {
+			event.Result = Inserted
+		}
+		if event.Record.Values, err = at.schema.decode(entry.Value); err != nil {
+			return nil, at.blame(err)
+		}
+	}
+	return space, visit(event)
+}
