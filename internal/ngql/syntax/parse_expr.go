@@ -238,6 +238,7 @@ func (p *parser) column() Expr {
 	e := &Column{At: p.here()}
 	if t := p.take(); t.kind == tokenVariable {
 		e.Variable = t.text
+		p.variables = append(p.variables, t.text)
 	}
 	if !p.accept(".") {
 		p.unexpected(`"." and the name of a column`)

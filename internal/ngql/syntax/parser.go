@@ -32,6 +32,9 @@ type parser struct {
 	// exprTokens counts the tokens of the outermost expression, while inExpr.
 	inExpr     bool
 	exprTokens int
+	// combined counts the pipes and set operators of the statement, and variables lists those it reads.
+	combined  int
+	variables []string
 }
 
 type failure struct{ err *diag.Error }
