@@ -46,6 +46,8 @@ const (
 	RevisionUnavailable Reason = "RevisionUnavailable"
 	// UnsupportedFormat refuses a store or a backup from a newer version.
 	UnsupportedFormat Reason = "UnsupportedFormat"
+	// NotEmpty refuses to restore over data.
+	NotEmpty Reason = "NotEmpty"
 	// Corrupt reports stored bytes that make no sense.
 	Corrupt Reason = "Corrupt"
 )

@@ -47,6 +47,9 @@ func (s *Store) SnapshotAt(ctx context.Context, revision int64) (*Snapshot, erro
 	if err != nil {
 		return nil, errorf(ReasonOf(err), "revision %d: %w", revision, err)
 	}
+	if format[0].Value == restoringMark {
+		return nil, errorf(RevisionUnavailable, "revision %d lies within a restore, and a backup holds no history; read a later one", revision)
+	}
 	if err := checkFormat(format[0]); err != nil {
 		return nil, err
 	}

@@ -10,8 +10,6 @@ import (
 )
 
 const (
-	// sweepBatch keys go in one request, so that a large drop never holds up etcd for long.
-	sweepBatch = 5000
 	sweepRetry = 5 * time.Second
 	// tombstoneLife is how long a deleted resource's receipt keeps a manager with a stale cache from
 	// running it again. Old ones are looked for every tombstoneCheck.
@@ -50,49 +48,45 @@ func (s *Store) sweepWhenDue(ctx context.Context) {
 	}
 }
 
-// scanPresent is Snapshot.scanPrefix straight from etcd.
-func (s *Store) scanPresent(ctx context.Context, prefix string, visit func(string, kv.Entry) error) error {
+// present returns a snapshot that reads from etcd, and a fence for what is done on its evidence.
+func (s *Store) present(ctx context.Context) (*Snapshot, fence, error) {
 	format, revision, err := s.etcd.Current(ctx, keys.Format)
-	if err != nil {
-		return err
+	if err == nil {
+		err = checkFormat(format)
 	}
-	if err := checkFormat(format); err != nil {
-		return err
-	}
-	return (&Snapshot{store: s, reader: s.etcd.At(revision)}).scanPrefix(ctx, prefix, visit)
+	return &Snapshot{store: s, reader: s.etcd.At(revision)}, fence{s.etcd, format.Revision}, err
 }
 
 func (s *Store) sweepGarbage(ctx context.Context) error {
-	return s.scanPresent(ctx, keys.Garbage, func(mark string, _ kv.Entry) error {
-		if prefix, ok := keys.ParseGarbageMark(mark); ok {
-			if err := s.sweep(ctx, prefix); err != nil {
-				return err
-			}
-		}
-		return s.etcd.Delete(ctx, kv.Range{Start: mark, End: mark + "\x00"})
-	})
-}
-
-// sweep deletes everything below prefix. It needs no guard, as nothing refers to that data any more.
-func (s *Store) sweep(ctx context.Context, prefix string) error {
-	rest, count := kv.Prefix(prefix), 0
-	err := s.scanPresent(ctx, prefix, func(key string, _ kv.Entry) error {
-		if count++; count%sweepBatch != 0 {
-			return nil
-		}
-		batch := kv.Range{Start: rest.Start, End: key}
-		rest.Start = key
-		return s.etcd.Delete(ctx, batch)
-	})
+	snapshot, fence, err := s.present(ctx)
 	if err != nil {
 		return err
 	}
-	return s.etcd.Delete(ctx, rest)
+	return snapshot.scanPrefix(ctx, keys.Garbage, func(mark string, _ kv.Entry) error {
+		ranges := []kv.Range{{Start: mark, End: mark + "\x00"}}
+		if prefix, ok := keys.ParseGarbageMark(mark); ok {
+			ranges = []kv.Range{kv.Prefix(prefix), ranges[0]}
+		}
+		return fence.clear(ctx, ranges...)
+	})
+}
+
+// sweep deletes everything below prefix, which nothing may refer to any more.
+func (s *Store) sweep(ctx context.Context, prefix string) error {
+	_, fence, err := s.present(ctx)
+	if err != nil {
+		return err
+	}
+	return fence.clear(ctx, kv.Prefix(prefix))
 }
 
 // expireTombstones removes the receipts of resources that were deleted before cutoff.
 func (s *Store) expireTombstones(ctx context.Context, cutoff time.Time) error {
-	return s.scanPresent(ctx, keys.Receipts, func(key string, entry kv.Entry) error {
+	snapshot, _, err := s.present(ctx)
+	if err != nil {
+		return err
+	}
+	return snapshot.scanPrefix(ctx, keys.Receipts, func(key string, entry kv.Entry) error {
 		if !strings.Contains(entry.Value, `"deleted"`) {
 			return nil
 		}

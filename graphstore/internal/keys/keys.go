@@ -4,6 +4,7 @@
 // Below the store's prefix:
 //
 //	format                              the format version
+//	restore                             while a restore is unfinished, the namespace that it fills
 //	catalog/NAMESPACE/SPACE             a space with all its tags, edge types and indexes
 //	receipt/NAMESPACE/KIND/NAME         what a resource has run
 //	garbage/ space [schema]             dropped data that is still to be swept
@@ -38,6 +39,7 @@ const (
 	Format   = "format"
 	Catalogs = "catalog/"
 	Receipts = "receipt/"
+	Restore  = "restore"
 	Garbage  = "garbage/"
 	Data     = "d/"
 	Indexes  = "x/"

@@ -42,12 +42,6 @@ func (e Etcd) Current(ctx context.Context, key string) (entry Entry, revision in
 	return First(resp.Get().Kvs), resp.Get().Header.Revision, nil
 }
 
-// Delete removes a range without any guard.
-func (e Etcd) Delete(ctx context.Context, r Range) error {
-	_, err := e.Do(ctx, clientv3.OpDelete(e.Prefix+r.Start, clientv3.WithRange(e.Prefix+r.End)))
-	return err
-}
-
 // Decode returns the relative key and the state of a key that etcd sent.
 func (e Etcd) Decode(pair *mvccpb.KeyValue) (string, Entry) {
 	return string(pair.Key[len(e.Prefix):]), Entry{string(pair.Value), pair.ModRevision}
