@@ -39,6 +39,13 @@ func Fixed(v value.Value) *Expr {
 // first, and returns nil for the parts that have no meaning of their own in it.
 type Scope func(e syntax.Expr) (*Expr, error)
 
+// LocalPattern is offered to a Scope in place of a pattern that uses variables of the comprehensions
+// around it.
+type LocalPattern struct {
+	*syntax.Pattern
+	Locals map[string]*Expr
+}
+
 // Compile checks e and compiles it. Constant parts are evaluated now, on the budget of env.
 func Compile(env *Env, e syntax.Expr, scope Scope) (*Expr, error) {
 	c := compiler{env: env, scope: scope}
@@ -120,8 +127,19 @@ func (c *compiler) resolve(e syntax.Expr) *Expr {
 	if c.err != nil {
 		return null
 	}
-	if c.scope == nil || len(c.locals) > 0 && syntax.Find(e, c.isLocal) != nil {
+	if c.scope == nil {
 		return nil
+	}
+	if len(c.locals) > 0 && syntax.Find(e, c.isLocal) != nil {
+		pattern, ok := e.(*syntax.Pattern)
+		if !ok {
+			return nil
+		}
+		locals := map[string]*Expr{}
+		for _, name := range c.locals {
+			locals[name] = c.local(&syntax.Name{Text: name})
+		}
+		e = &LocalPattern{Pattern: pattern, Locals: locals}
 	}
 	x, err := c.scope(e)
 	if err != nil {

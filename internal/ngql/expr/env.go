@@ -60,6 +60,9 @@ func newWriteEnv(row []value.Value) *Env {
 	return &Env{Row: row, ctx: context.Background(), maxSteps: writeSteps, maxMemory: writeMemory}
 }
 
+// Resume goes on under another context, at a new present time.
+func (e *Env) Resume(ctx context.Context) { e.ctx, e.started = ctx, time.Time{} }
+
 // Err returns the error that ended evaluation, if any.
 func (e *Env) Err() error { return e.err }
 
@@ -105,6 +108,12 @@ func (e *Env) touch(v value.Value) bool {
 		return e.Tick(value.Size(v) / value.SlotBytes)
 	}
 	return e.err == nil
+}
+
+// Compare is value.Compare, on the budget.
+func (e *Env) Compare(a, b value.Value) int {
+	e.touch(a)
+	return value.Compare(a, b)
 }
 
 // Allocate accounts for memory that is needed until the next Rewind, and reports whether it fits.

@@ -19,7 +19,7 @@ func (p *parser) refuseCypher() {
 // cypher reads: (match | unwind | WITH projection)* RETURN projection
 func (p *parser) cypher() Statement {
 	s := &Cypher{Start: p.start()}
-	p.lex.inMatch = true
+	p.lex.inMatch, p.hasPattern = true, false
 	for steps := 0; ; steps++ {
 		p.limit(steps, MaxDepth, "clauses and pattern steps in one statement")
 		if p.at("UNWIND") {
@@ -32,7 +32,7 @@ func (p *parser) cypher() Statement {
 			s.Clauses = append(s.Clauses, p.projection(&Projection{At: at}))
 		case "RETURN":
 			s.Clauses = append(s.Clauses, p.projection(&Projection{At: at, Return: true}))
-			p.lex.inMatch = false
+			p.lex.inMatch, s.HasPattern = false, p.hasPattern
 			return s
 		default:
 			match := &Match{At: at, Optional: keyword != "MATCH", Patterns: columns(p, p.pattern), Where: p.exprAfter("WHERE")}

@@ -46,6 +46,7 @@ func (p *parser) pattern() *Pattern {
 
 // chain reads: node (edge node)*
 func (p *parser) chain(e *Pattern) *Pattern {
+	p.hasPattern = true
 	e.Nodes = append(e.Nodes, p.node())
 	for p.at("- [") || p.at("- -") || p.at("- ->") || p.at("< - [") || p.at("< - -") || p.at("< - ->") {
 		e.Edges = append(e.Edges, p.edge())

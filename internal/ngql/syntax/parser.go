@@ -35,6 +35,8 @@ type parser struct {
 	// combined counts the pipes and set operators of the statement, and variables lists those it reads.
 	combined  int
 	variables []string
+	// hasPattern says that the Cypher being read has had a pattern.
+	hasPattern bool
 }
 
 type failure struct{ err *diag.Error }

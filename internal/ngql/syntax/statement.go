@@ -142,6 +142,8 @@ type (
 	Cypher struct {
 		Start
 		Clauses []Node
+		// HasPattern says that it reads the graph, by MATCH or by a pattern in an expression.
+		HasPattern bool
 	}
 	// Match is a MATCH or OPTIONAL MATCH clause.
 	Match struct {

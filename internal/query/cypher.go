@@ -1,0 +1,363 @@
+package query
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/ngql/expr"
+	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+)
+
+// variable is a slot in the rows of a Cypher query. Compiling its uses records what must be loaded.
+type variable struct {
+	name string
+	slot int
+	kind value.Kind
+	// bound says that the operators planned so far fill the slot.
+	bound bool
+	// whole says that more than its identity or the listed tags is read.
+	whole bool
+	tags  schemas
+}
+
+// frame is the variables between one projection and the next, and the operators that bind them.
+// All its rows have one width, and each operator fills its own slots in place.
+type frame struct {
+	x         *execution
+	width     *int
+	variables map[string]*variable
+	// named lists what * stands for.
+	named     []*variable
+	operators []operator
+}
+
+func (x *execution) newFrame(columns []column) *frame {
+	f := &frame{x: x, width: new(int), variables: map[string]*variable{}}
+	for _, c := range columns {
+		f.declare(&syntax.Name{Text: c.name}, c.kind).bound = true
+	}
+	f.add(widen(f.width))
+	return f
+}
+
+// branch returns a frame on the same rows, whose variables and operators stay its own.
+func (f *frame) branch() *frame {
+	return &frame{x: f.x, width: f.width, variables: maps.Clone(f.variables)}
+}
+
+func (f *frame) add(operators ...operator) { f.operators = append(f.operators, operators...) }
+
+// declare makes a variable. Without a name it gets one that no query can spell.
+func (f *frame) declare(name *syntax.Name, kind value.Kind) *variable {
+	v := &variable{slot: *f.width, kind: kind}
+	*f.width++
+	if name == nil {
+		v.name = "\x00" + value.Int(v.slot).String()
+	} else {
+		v.name, f.named = name.Text, append(f.named, v)
+	}
+	f.variables[v.name] = v
+	return v
+}
+
+func (x *execution) planCypher(s *syntax.Cypher) (p *plan, err error) {
+	if s.HasPattern {
+		if err := x.open(s); err != nil {
+			return nil, err
+		}
+	}
+	p, f := &plan{rows: oneRow}, x.newFrame(nil)
+	for _, clause := range s.Clauses {
+		switch clause := clause.(type) {
+		case *syntax.Match:
+			err = f.match(clause)
+		case *syntax.Unwind:
+			err = f.unwind(clause)
+		case *syntax.Projection:
+			p, f, err = f.project(clause, p.rows)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+func (f *frame) unwind(clause *syntax.Unwind) error {
+	list, err := expr.Compile(f.x.env, clause.List, f.resolve)
+	if err != nil {
+		return err
+	}
+	if f.variables[clause.Alias.Text] != nil {
+		return semantic(clause.Alias, "%q is already a variable; choose another name", clause.Alias.Text)
+	}
+	v := f.declare(clause.Alias, value.KindAny)
+	v.bound = true
+	f.add(f.x.unwind(list, v.slot))
+	return nil
+}
+
+func (f *frame) where(e syntax.Expr) error {
+	c, err := f.x.condition(e, f.resolve)
+	f.add(f.x.filter(c))
+	return err
+}
+
+// project ends the frame, whose input is in, and starts the next.
+func (f *frame) project(clause *syntax.Projection, in stream) (*plan, *frame, error) {
+	yield, err := f.items(clause)
+	if err != nil {
+		return nil, nil, err
+	}
+	columns, project, err := f.x.projection(yield, nil, f.resolve)
+	if err == nil && !clause.Return {
+		err = distinctTitles(clause, columns)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	p, next := &plan{columns, in.through(f.operators...).through(project)}, f.x.newFrame(columns)
+	if err := next.arrange(clause, yield.Items); err != nil {
+		return nil, nil, err
+	}
+	if clause.Return {
+		p.rows = p.rows.through(next.operators...).through(func(in stream) stream {
+			return func(emit sink) error { return in(func(r row) error { return emit(r[:len(columns)]) }) }
+		})
+	}
+	return p, next, next.where(clause.Where)
+}
+
+// items returns the columns of a projection, with * written out.
+func (f *frame) items(clause *syntax.Projection) (syntax.Yield, error) {
+	yield := syntax.Yield{Distinct: clause.Yield.Distinct}
+	if clause.Star {
+		for _, v := range f.named {
+			yield.Items = append(yield.Items, syntax.Item{Expr: &syntax.Name{At: clause.At, Text: v.name}})
+		}
+	}
+	for _, item := range clause.Yield.Items {
+		if _, isVariable := item.Expr.(*syntax.Name); !clause.Return && !isVariable && item.Alias == nil {
+			return yield, semantic(item.Expr, "an expression in WITH needs a name; add AS")
+		}
+	}
+	if yield.Items = append(yield.Items, clause.Yield.Items...); yield.Items == nil && clause.Return {
+		return yield, semantic(clause, "there are no variables for * to stand for; name a node or an edge")
+	}
+	return yield, nil
+}
+
+// arrange plans ORDER BY, SKIP and LIMIT, in the frame of the columns that items made.
+func (f *frame) arrange(clause *syntax.Projection, items []syntax.Item) (err error) {
+	if clause.OrderBy != nil {
+		slots := map[string]int{}
+		for i, item := range items {
+			slots[syntax.Format(item.Expr)] = i
+		}
+		keys, err := f.x.sortKeys(clause.OrderBy, func(e syntax.Expr) (*expr.Expr, error) {
+			name, isName := e.(*syntax.Name)
+			if isName && f.variables[name.Text] != nil {
+				return f.resolve(e)
+			}
+			text := syntax.Format(e)
+			if slot, ok := slots[text]; f.x.env.Tick(int64(len(text))) && ok {
+				return expr.Slot(slot, value.KindAny), nil
+			}
+			if isName {
+				return nil, semantic(e, "ORDER BY can use only the columns before it, and %q is none%s", name.Text, f.suggest(name.Text))
+			}
+			return f.resolve(e)
+		})
+		if err != nil {
+			return err
+		}
+		f.add(f.x.sort(keys))
+	}
+	offset, count := int64(0), int64(math.MaxInt64)
+	if clause.Skip != nil {
+		offset, err = f.x.count(clause.Skip)
+	}
+	if clause.Limit != nil && err == nil {
+		count, err = f.x.count(clause.Limit)
+	}
+	f.add(limit(offset, count))
+	return err
+}
+
+func (f *frame) suggest(name string) string {
+	return diag.Suggest(name, slices.Collect(maps.Keys(f.variables)))
+}
+
+// resolve is the scope of the expressions in the frame.
+func (f *frame) resolve(e syntax.Expr) (*expr.Expr, error) {
+	switch e := e.(type) {
+	case *syntax.Name:
+		v := f.variables[e.Text]
+		if v == nil || !v.bound {
+			return nil, semantic(e, "%q is not defined here%s", e.Text, f.suggest(e.Text))
+		}
+		v.whole = true
+		return expr.Slot(v.slot, v.kind), nil
+	case *syntax.Call:
+		return f.identity(e), nil
+	case *syntax.Attribute:
+		return f.tagProperty(e), nil
+	case *syntax.Pattern:
+		return f.patternColumn(e)
+	case *expr.LocalPattern:
+		return f.localPattern(e)
+	}
+	return nil, nil
+}
+
+func (f *frame) boundAs(e syntax.Expr, kind value.Kind) *variable {
+	if name, ok := e.(*syntax.Name); ok {
+		if v := f.variables[name.Text]; v != nil && v.bound && v.kind == kind {
+			return v
+		}
+	}
+	return nil
+}
+
+// identity compiles the calls that a key answers, without marking their variable as read whole.
+func (f *frame) identity(call *syntax.Call) *expr.Expr {
+	kind, ok := map[string]value.Kind{
+		"id": value.KindVertex, "src": value.KindEdge, "dst": value.KindEdge, "rank": value.KindEdge, "type": value.KindEdge,
+	}[call.Function()]
+	if !ok || len(call.Args) != 1 || f.boundAs(call.Args[0], kind) == nil {
+		return nil
+	}
+	compiled, err := expr.Compile(f.x.env, call, func(e syntax.Expr) (*expr.Expr, error) {
+		if v := f.boundAs(e, kind); v != nil {
+			return expr.Slot(v.slot, kind), nil
+		}
+		return nil, nil
+	})
+	if err != nil {
+		return nil // the usual path reports it
+	}
+	return compiled
+}
+
+// tagProperty compiles v.tag.property. As in NebulaGraph, an unknown tag or property is NULL; but
+// since that is mostly a slip, it earns a warning.
+func (f *frame) tagProperty(e *syntax.Attribute) *expr.Expr {
+	tag, ok := e.Of.(*syntax.Attribute)
+	if !ok {
+		if f.boundAs(e.Of, value.KindVertex) != nil && schemaNamed(f.x.space.Schemas, e.Name.Text) == nil && e.Name.Text != "_vid" {
+			f.x.warn("%s is always NULL, since there is no such tag; a property is written variable.tag.property", syntax.Format(e))
+		}
+		return nil
+	}
+	v := f.boundAs(tag.Of, value.KindVertex)
+	if v == nil {
+		return nil
+	}
+	schema, err := f.x.space.Schema(graphstore.Tag, tag.Name.Text)
+	var i int
+	if err == nil {
+		i, err = schema.Property(e.Name.Text)
+	}
+	if err != nil {
+		f.x.warn("%s.%s is always NULL: %v", tag.Name.Text, e.Name.Text, err)
+		return reading(value.KindAny, func() value.Value { return value.Null{} })
+	}
+	v.tags = including(v.tags, schema)
+	return &expr.Expr{Kind: kindOf(schema.Properties[i].Type), Eval: func(env *expr.Env) value.Value {
+		return expr.Attribute(expr.Attribute(env.Row[v.slot], schema.Name), e.Name.Text)
+	}}
+}
+
+// subquery plans a pattern that is used as an expression, in the branch f. It returns the slot of its paths.
+func (f *frame) subquery(pattern *syntax.Pattern) (slot int, err error) {
+	var names []*syntax.Name
+	for _, node := range pattern.Nodes {
+		names = append(names, node.Variable)
+	}
+	for _, edge := range pattern.Edges {
+		names = append(names, edge.Variable)
+	}
+	for _, name := range names {
+		if name != nil && (f.variables[name.Text] == nil || !f.variables[name.Text].bound) {
+			return 0, semantic(name, "a pattern in an expression cannot define %q; leave the name out, or bind it with MATCH", name.Text)
+		}
+	}
+	path := f.declare(nil, value.KindPath)
+	path.whole = true
+	m := &matcher{frame: f}
+	if err := m.addChain(pattern, path); err != nil {
+		return 0, err
+	}
+	return path.slot, m.plan()
+}
+
+// patternColumn computes the matches of a pattern for a batch of rows at once, ahead of the
+// operator that is being compiled.
+func (f *frame) patternColumn(pattern *syntax.Pattern) (*expr.Expr, error) {
+	inner := f.branch()
+	pathSlot, err := inner.subquery(pattern)
+	if err != nil {
+		return nil, err
+	}
+	result, origin := inner.declare(nil, value.KindList).slot, inner.declare(nil, value.KindInt).slot
+	f.add(f.x.batched(func(batch []row, emit sink) error {
+		held, paths := f.x.reserve(), make([]value.List, len(batch))
+		defer held.release()
+		if err := numbered(batch, origin).through(inner.operators...)(func(r row) error {
+			i := r[origin].(value.Int)
+			paths[i] = append(paths[i], r[pathSlot])
+			return held.add(value.Size(r[pathSlot]))
+		}); err != nil {
+			return err
+		}
+		for i, r := range batch {
+			r[result] = paths[i]
+		}
+		return f.x.replay(batch)(emit)
+	}))
+	return expr.Slot(result, value.KindList), nil
+}
+
+// numbered emits copies of rows, each with its position in slot.
+func numbered(rows []row, slot int) stream {
+	return func(emit sink) error {
+		var out row
+		for i, r := range rows {
+			out = append(out[:0], r...)
+			out[slot] = value.Int(i)
+			if err := emit(out); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// localPattern compiles a pattern inside a comprehension, which has to be matched item by item.
+func (f *frame) localPattern(pattern *expr.LocalPattern) (*expr.Expr, error) {
+	inner, locals := f.branch(), map[int]*expr.Expr{}
+	for name, local := range pattern.Locals {
+		v := inner.declare(&syntax.Name{Text: name}, value.KindAny)
+		v.bound, locals[v.slot] = true, local
+	}
+	pathSlot, err := inner.subquery(pattern.Pattern)
+	return &expr.Expr{Kind: value.KindList, Eval: func(env *expr.Env) value.Value {
+		outer, start, paths, held := env.Row, slices.Clone(env.Row), value.List{}, f.x.reserve()
+		for slot, local := range locals {
+			start[slot] = local.Eval(env)
+		}
+		err := f.x.replay([]row{start}).through(inner.operators...)(func(r row) error {
+			paths = append(paths, r[pathSlot])
+			return held.add(value.Size(r[pathSlot]))
+		})
+		held.release()
+		if env.Row = outer; err != nil {
+			return env.Fail(err)
+		}
+		return paths
+	}}, err
+}

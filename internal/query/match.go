@@ -1,0 +1,333 @@
+package query
+
+import (
+	"slices"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/ngql/expr"
+	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+)
+
+// matcher plans one MATCH. It takes the chains most selective first, starts each at its most
+// selective node, works outward from there, and tests each condition as soon as it can be.
+type matcher struct {
+	*frame
+	chains []*chain
+	// pending holds the conjuncts of WHERE, and of the property maps, that are not yet planned.
+	pending []syntax.Expr
+}
+
+// chain is a pattern whose names are resolved.
+type chain struct {
+	*syntax.Pattern
+	nodes []node
+	edges []relationship
+	path  *variable
+}
+
+type node struct {
+	*variable
+	labels schemas
+}
+
+type relationship struct {
+	*syntax.EdgePattern
+	variable *variable
+	types    schemas
+}
+
+func (f *frame) match(clause *syntax.Match) error {
+	before := len(f.operators)
+	m := &matcher{frame: f}
+	for _, pattern := range clause.Patterns {
+		if err := m.addChain(pattern, nil); err != nil {
+			return err
+		}
+	}
+	m.pending = append(m.pending, syntax.Conjuncts(clause.Where)...)
+	if err := m.plan(); err != nil || !clause.Optional {
+		return err
+	}
+	inner := slices.Clone(f.operators[before:])
+	f.operators = append(f.operators[:before], f.x.optional(inner, f.declare(nil, value.KindInt).slot))
+	return nil
+}
+
+// optional passes the rows that inner makes, and also each input row of which it makes none.
+func (x *execution) optional(inner []operator, origin int) operator {
+	return x.batched(func(batch []row, emit sink) error {
+		matched := make([]bool, len(batch))
+		err := numbered(batch, origin).through(inner...)(func(r row) error {
+			matched[r[origin].(value.Int)] = true
+			return emit(r)
+		})
+		for i := 0; i < len(batch) && err == nil; i++ {
+			if !matched[i] {
+				err = emit(batch[i])
+			}
+		}
+		return err
+	})
+}
+
+// addChain declares the variables of a pattern, in the order that * lists them.
+func (m *matcher) addChain(pattern *syntax.Pattern, path *variable) error {
+	c := &chain{Pattern: pattern, path: path}
+	for i, n := range pattern.Nodes {
+		if err := m.addNode(c, n); err != nil {
+			return err
+		}
+		if i < len(pattern.Edges) {
+			if err := m.addEdge(c, pattern.Edges[i]); err != nil {
+				return err
+			}
+		}
+	}
+	if pattern.Variable != nil {
+		if m.variables[pattern.Variable.Text] != nil {
+			return semantic(pattern.Variable, "%q is already a variable; give the path another name", pattern.Variable.Text)
+		}
+		c.path = m.declare(pattern.Variable, value.KindPath)
+	}
+	if pattern.Shortest != "" && (len(c.edges) != 1 || c.edges[0].Min > 1) {
+		return semantic(pattern, "%s takes two nodes and one edge whose length starts at 0 or 1, as in (a)-[*..5]-(b)", pattern.Shortest)
+	}
+	m.chains = append(m.chains, c)
+	return nil
+}
+
+// existing returns the variable of that name, if there is one that can be of the given kind.
+func (m *matcher) existing(name *syntax.Name, kind value.Kind) (*variable, error) {
+	if name == nil {
+		return nil, nil
+	}
+	v := m.variables[name.Text]
+	if v != nil && v.kind != kind && v.kind != value.KindAny {
+		return nil, semantic(name, "%q is already of type %s, and here it would be of type %s", name.Text, v.kind, kind)
+	}
+	return v, nil
+}
+
+func (m *matcher) addNode(c *chain, pattern *syntax.NodePattern) error {
+	v, err := m.existing(pattern.Variable, value.KindVertex)
+	if err != nil {
+		return err
+	}
+	if v == nil {
+		v = m.declare(pattern.Variable, value.KindVertex)
+	}
+	n := node{variable: v}
+	for _, tag := range pattern.Tags {
+		schema, err := m.x.schema(graphstore.Tag, tag.Name)
+		if err != nil {
+			return err
+		}
+		n.labels, v.tags = including(n.labels, schema), including(v.tags, schema)
+		m.require(attribute(tag.Name.At, &syntax.Name{At: pattern.At, Text: v.name}, schema.Name), tag.Properties)
+	}
+	c.nodes = append(c.nodes, n)
+	return nil
+}
+
+// require turns a property map into conditions.
+func (m *matcher) require(owner syntax.Expr, properties *syntax.Map) {
+	if properties == nil {
+		return
+	}
+	for i, name := range properties.Names {
+		m.pending = append(m.pending, &syntax.Binary{At: name.At, Op: "==", Left: attribute(name.At, owner, name.Text), Right: properties.Values[i]})
+	}
+}
+
+func (m *matcher) addEdge(c *chain, pattern *syntax.EdgePattern) (err error) {
+	if pattern.Min > pattern.Max {
+		return semantic(pattern, "*%d..%d is no range; put the smaller number first", pattern.Min, pattern.Max)
+	}
+	r, kind := relationship{EdgePattern: pattern}, value.KindEdge
+	if pattern.Repeated {
+		kind = value.KindList
+	}
+	if r.types, err = m.x.schemasNamed(graphstore.EdgeType, pattern.Types); err != nil {
+		return err
+	}
+	earlier, err := m.existing(pattern.Variable, kind)
+	switch {
+	case err != nil:
+		return err
+	case earlier == nil:
+		r.variable = m.declare(pattern.Variable, kind)
+	case slices.ContainsFunc(c.Edges[:len(c.edges)], func(e *syntax.EdgePattern) bool { return e.Variable != nil && e.Variable.Text == earlier.name }):
+		return semantic(pattern.Variable, "%q names two edges of one pattern, which never uses an edge twice", earlier.name)
+	default:
+		r.variable = m.declare(nil, kind)
+		m.pending = append(m.pending, &syntax.Binary{At: pattern.At, Op: "==", Left: &syntax.Name{At: pattern.At, Text: r.variable.name}, Right: pattern.Variable})
+	}
+	if !pattern.Repeated {
+		m.require(&syntax.Name{At: pattern.At, Text: r.variable.name}, pattern.Properties)
+	}
+	c.edges = append(c.edges, r)
+	return nil
+}
+
+func (m *matcher) plan() error {
+	if err := m.testReady(); err != nil {
+		return err
+	}
+	for len(m.chains) > 0 {
+		best, start := 0, m.bestSeed(m.chains[0])
+		for i, c := range m.chains[1:] {
+			if s := m.bestSeed(c); s.cost < start.cost {
+				best, start = i+1, s
+			}
+		}
+		c := m.chains[best]
+		m.chains = slices.Delete(m.chains, best, best+1)
+		if err := m.planChain(c, start); err != nil {
+			return err
+		}
+	}
+	for _, e := range m.pending {
+		if err := m.where(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isReady reports whether all the variables in e are bound.
+func (m *matcher) isReady(e syntax.Expr) bool {
+	return syntax.Find(e, func(e syntax.Expr) bool {
+		name, ok := e.(*syntax.Name)
+		return !m.x.env.Tick(1) || ok && m.variables[name.Text] != nil && !m.variables[name.Text].bound
+	}) == nil
+}
+
+// testReady plans the pending conditions that can now be tested. A random one waits for whole rows.
+func (m *matcher) testReady() (err error) {
+	m.pending = slices.DeleteFunc(m.pending, func(e syntax.Expr) bool {
+		if err != nil || !m.isReady(e) || !expr.IsPure(e) {
+			return false
+		}
+		err = m.where(e)
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	return m.x.env.Err()
+}
+
+func (m *matcher) planChain(c *chain, start seed) error {
+	err := m.plant(c.nodes[start.node], start)
+	if c.Shortest != "" {
+		if err == nil {
+			err = m.plant(c.nodes[1-start.node], m.nodeSeed(c.nodes[1-start.node]))
+		}
+		if err == nil {
+			err = m.planShortest(c)
+		}
+	} else {
+		for i := start.node; i < len(c.edges) && err == nil; i++ {
+			err = m.planExpansion(c, i, false)
+		}
+		for i := start.node - 1; i >= 0 && err == nil; i-- {
+			err = m.planExpansion(c, i, true)
+		}
+	}
+	if err != nil || c.path == nil {
+		return err
+	}
+	m.add(m.x.buildPath(c))
+	c.path.bound = true
+	return m.testReady()
+}
+
+// plant binds the node that a chain starts from.
+func (m *matcher) plant(n node, s seed) error {
+	if !n.bound {
+		op, err := s.plan()
+		if err != nil {
+			return err
+		}
+		m.add(op)
+	}
+	return m.arrive(n)
+}
+
+// arrive completes a node whose slot holds at least a VID.
+func (m *matcher) arrive(n node) error {
+	if !n.bound {
+		m.add(m.x.loadNode(n))
+	}
+	m.add(hasLabels(n))
+	n.bound = true
+	return m.testReady()
+}
+
+// loadNode turns the VID in the node's slot into a vertex, and drops the row if there is none.
+func (x *execution) loadNode(n node) operator {
+	return x.batched(func(batch []row, emit sink) error {
+		tags, load := n.tags, x.loadExisting
+		if n.whole {
+			tags = x.allSchemas(graphstore.Tag)
+		}
+		if n.labels != nil {
+			load = x.loadVertices // having the labels will prove that it exists
+		}
+		vertices, err := load(columnOf(batch, n.slot), tags)
+		for i := 0; i < len(batch) && err == nil; i++ {
+			if vertices[i] != nil {
+				batch[i][n.slot] = vertices[i]
+				err = emit(batch[i])
+			}
+		}
+		return err
+	})
+}
+
+// hasLabels also drops a row in which an earlier clause left something that is no vertex.
+func hasLabels(n node) operator {
+	return func(in stream) stream {
+		return func(emit sink) error {
+			return in(func(r row) error {
+				v, ok := r[n.slot].(*value.Vertex)
+				if !ok || slices.ContainsFunc(n.labels, func(tag *graphstore.Schema) bool { return v.Tags[tag.Name] == nil }) {
+					return nil
+				}
+				return emit(r)
+			})
+		}
+	}
+}
+
+func (x *execution) buildPath(c *chain) operator {
+	return func(in stream) stream {
+		if !c.path.whole {
+			return in
+		}
+		return stream(func(emit sink) error {
+			var edges []*value.Edge
+			return in(func(r row) error {
+				edges = edges[:0]
+				for _, e := range c.edges {
+					edges = appendEdges(edges, r[e.variable.slot])
+				}
+				r[c.path.slot] = pathFrom(r[c.nodes[0].slot].(*value.Vertex).VID, edges)
+				return emit(r)
+			})
+		}).through(x.loadPaths(c.path.slot))
+	}
+}
+
+// appendEdges appends what the slot of a relationship holds: an edge, or a list of them.
+func appendEdges(edges []*value.Edge, v value.Value) []*value.Edge {
+	list, ok := v.(value.List)
+	if !ok {
+		return append(edges, v.(*value.Edge))
+	}
+	for _, item := range list {
+		edges = append(edges, item.(*value.Edge))
+	}
+	return edges
+}

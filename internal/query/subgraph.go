@@ -1,0 +1,130 @@
+package query
+
+import (
+	"strings"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+)
+
+// subgraph runs GET SUBGRAPH. It emits, for each distance from the start, the vertices first reached
+// there and those of their edges that no earlier row had.
+type subgraph struct {
+	*syntax.Subgraph
+	x      *execution
+	from   *keyList
+	hops   []graphstore.Hop
+	cursor *cursor
+	where  *condition
+	// wantsEdges says, for each column, whether it holds the edges or the vertices.
+	wantsEdges []bool
+}
+
+func (x *execution) planSubgraph(s *syntax.Subgraph, input *plan) (_ *plan, err error) {
+	g := &subgraph{Subgraph: s, x: x}
+	if g.from, err = x.keyList(syntax.Keys{VIDs: s.From}, input); err != nil {
+		return nil, err
+	}
+	overs := s.Over
+	if overs == nil {
+		overs = []syntax.Over{{Direction: syntax.Both}}
+	}
+	var all schemas
+	for _, over := range overs {
+		types, err := x.schemasNamed(graphstore.EdgeType, over.Types)
+		if err != nil {
+			return nil, err
+		}
+		all = including(all, types...)
+		g.hops = append(g.hops, graphstore.Hop{Types: schemaNames(types), Direction: directions[over.Direction], KeysOnly: !s.WithProp})
+	}
+	g.cursor = x.walkCursor(all)
+	if g.where, err = x.condition(s.Where, g.cursor.resolve); err != nil {
+		return nil, err
+	}
+	const usage = "GET SUBGRAPH ends in YIELD VERTICES AS a, EDGES AS b, or in one of the two"
+	if s.Yield.Items == nil {
+		return nil, semantic(s, usage)
+	}
+	p := &plan{rows: g.run}
+	for _, item := range s.Yield.Items {
+		if !isWord(item.Expr, "vertices") && !isWord(item.Expr, "edges") || item.Alias == nil {
+			return nil, semantic(item.Expr, usage)
+		}
+		p.columns, g.wantsEdges = append(p.columns, column{item.Title(), value.KindList}), append(g.wantsEdges, isWord(item.Expr, "edges"))
+	}
+	return p, nil
+}
+
+func isWord(e syntax.Expr, word string) bool {
+	name, ok := e.(*syntax.Name)
+	return ok && strings.EqualFold(name.Text, word)
+}
+
+func (g *subgraph) run(emit sink) error {
+	held := g.x.reserve()
+	defer held.release()
+	reached, err := g.from.vids(&held)
+	reported := map[graphstore.Key]bool{}
+	for distance, done := int64(0), 0; done < len(reached.list) && err == nil; distance++ {
+		layer := reached.list[done:]
+		done = len(reached.list)
+		edges, hasEdge := value.List{}, make([]bool, len(layer))
+		err = g.eachEdge(layer, func(n graphstore.Neighbor) error {
+			if hasEdge[n.From] = true; reported[n.Edge.Key] || distance == g.Steps && !reached.has(n.Other()) {
+				return nil
+			}
+			reached.add(n.Other())
+			e := edgeOf(n.Edge, g.WithProp)
+			edges, reported[n.Edge.Key] = append(edges, e), true
+			return held.add(3*entryBytes + value.Size(e))
+		})
+		if err == nil {
+			err = g.emitLayer(layer, func(i int) bool { return distance > 0 || hasEdge[i] }, edges, emit)
+		}
+	}
+	return err
+}
+
+func (g *subgraph) eachEdge(layer []value.Value, visit func(graphstore.Neighbor) error) error {
+	for _, hop := range g.hops {
+		hop.From = layer
+		if err := g.cursor.each(g.cursor.hop(hop), func() error {
+			if ok, err := g.x.holds(g.where, nil); !ok || err != nil {
+				return err
+			}
+			return visit(g.cursor.edge)
+		}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// emitLayer leaves out a vertex that has no tag, unless it is the end of an edge.
+func (g *subgraph) emitLayer(layer []value.Value, isEnd func(i int) bool, edges value.List, emit sink) error {
+	defer g.x.env.Rewind(g.x.env.Mark())
+	loaded, err := g.x.loadVertices(layer, g.x.allSchemas(graphstore.Tag))
+	var vertices value.List
+	for i, v := range loaded {
+		if v.Tags != nil || isEnd(i) {
+			vertices = append(vertices, v)
+		}
+		for tag := range v.Tags {
+			if !g.WithProp {
+				v.Tags[tag] = value.Map{}
+			}
+		}
+	}
+	if err != nil || vertices == nil {
+		return err
+	}
+	out := make(row, len(g.wantsEdges))
+	for i, wantsEdges := range g.wantsEdges {
+		if out[i] = vertices; wantsEdges {
+			out[i] = edges
+		}
+	}
+	return emit(out)
+}

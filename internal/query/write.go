@@ -1,0 +1,288 @@
+package query
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/ngql/expr"
+	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+)
+
+const (
+	// commitTimeout is long because giving up on a write leaves its outcome unknown.
+	commitTimeout = time.Minute
+	maxWarnings   = 20
+)
+
+// mutation is a checked write of records.
+type mutation struct {
+	keys    *keyList
+	schemas schemas
+	// op returns the operation on one record of the nth key.
+	op      func(n int, schema *graphstore.Schema, key graphstore.Key) graphstore.Op
+	columns []column
+	// withEdges deletes the edges of the vertices too, in place of op.
+	withEdges bool
+}
+
+// prepareWrite checks a write, or a pipe that ends in one.
+func (x *execution) prepareWrite(statement syntax.Statement, input *plan) (_ []column, _ action, err error) {
+	if pipe, ok := statement.(*syntax.Pipe); ok {
+		if input, err = x.planInput(pipe, input); err != nil {
+			return nil, nil, err
+		}
+		return x.prepareWrite(pipe.Right, input)
+	}
+	if err := x.open(statement); err != nil {
+		return nil, nil, err
+	}
+	var m *mutation
+	var keys syntax.Keys
+	switch s := statement.(type) {
+	case *syntax.Insert:
+		keys = s.Keys
+		m, err = x.insertion(s)
+	case *syntax.Update:
+		keys = s.Keys
+		m, err = x.update(s)
+	case *syntax.Delete:
+		keys = s.Keys
+		m, err = x.deletion(s)
+	}
+	if err == nil {
+		m.keys, err = x.keyList(keys, input)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return m.columns, func() (*Result, error) { return x.write(m) }, nil
+}
+
+func kindOfKeys(keys syntax.Keys) graphstore.SchemaKind {
+	if keys.Edges != nil {
+		return graphstore.EdgeType
+	}
+	return graphstore.Tag
+}
+
+func (x *execution) insertion(s *syntax.Insert) (*mutation, error) {
+	m := &mutation{}
+	names, width := map[*graphstore.Schema][]string{}, 0
+	offsets := map[*graphstore.Schema]int{}
+	for _, target := range s.Targets {
+		schema, err := x.schema(kindOfKeys(s.Keys), target.Schema)
+		if err != nil {
+			return nil, err
+		}
+		if slices.Contains(m.schemas, schema) {
+			return nil, semantic(target.Schema, "tag %q is named twice", schema.Name)
+		}
+		if names[schema], err = x.insertedProperties(schema, target); err != nil {
+			return nil, err
+		}
+		m.schemas, offsets[schema] = append(m.schemas, schema), width
+		width += len(names[schema])
+	}
+	values, err := x.insertedValues(s, width)
+	m.op = func(n int, schema *graphstore.Schema, key graphstore.Key) graphstore.Op {
+		op := graphstore.Insert{Key: key, IfNotExists: s.IfNotExists, Values: make(map[string]value.Value, len(names[schema]))}
+		for i, name := range names[schema] {
+			op.Values[name] = values[n][offsets[schema]+i]
+		}
+		return op
+	}
+	return m, err
+}
+
+func (x *execution) insertedProperties(schema *graphstore.Schema, target syntax.InsertTarget) (names []string, err error) {
+	if target.All {
+		for _, p := range schema.Properties {
+			names = append(names, p.Name)
+		}
+	}
+	for _, name := range target.Properties {
+		if _, _, err := x.property(schema, name); err != nil {
+			return nil, err
+		}
+		if slices.Contains(names, name.Text) {
+			return nil, semantic(name, "property %q is named twice", name.Text)
+		}
+		names = append(names, name.Text)
+	}
+	return names, nil
+}
+
+func (x *execution) insertedValues(s *syntax.Insert, width int) (rows []row, err error) {
+	for n, list := range s.Values {
+		if len(list) != width {
+			at := syntax.Node(s)
+			if s.Keys.Edges != nil {
+				at = s.Keys.Edges[n].Src
+			} else if s.Keys.VIDs != nil {
+				at = s.Keys.VIDs[n]
+			}
+			return nil, semantic(at, "this row has %d values for %d properties", len(list), width)
+		}
+		r := make(row, width)
+		for i, e := range list {
+			if r[i], err = x.constant(e); err != nil {
+				return nil, err
+			}
+		}
+		rows = append(rows, r)
+	}
+	return rows, nil
+}
+
+func (x *execution) update(s *syntax.Update) (*mutation, error) {
+	schema, err := x.schema(kindOfKeys(s.Keys), s.Schema)
+	if err != nil {
+		return nil, err
+	}
+	target := expr.Target{Name: schema.Name, Edge: schema.Kind == graphstore.EdgeType}
+	for _, p := range schema.Properties {
+		target.Properties = append(target.Properties, expr.Property{Name: p.Name, Kind: kindOf(p.Type)})
+	}
+	// The store binds it again when it writes; this finds the errors before anything has run.
+	change := expr.NewChange(s.Set, s.When, s.Yield.Items)
+	if _, err := expr.Bind(change, target); err != nil {
+		return nil, err
+	}
+	m := &mutation{schemas: schemas{schema}, op: func(_ int, _ *graphstore.Schema, key graphstore.Key) graphstore.Op {
+		if s.Upsert {
+			return graphstore.Upsert{Key: key, Change: change}
+		}
+		return graphstore.Update{Key: key, Change: change}
+	}}
+	for _, item := range s.Yield.Items {
+		m.columns = append(m.columns, column{name: item.Title()})
+	}
+	return m, nil
+}
+
+func (x *execution) deletion(s *syntax.Delete) (*mutation, error) {
+	list, err := x.schemasNamed(kindOfKeys(s.Keys), s.Schemas)
+	return &mutation{schemas: list, withEdges: s.WithEdge, op: func(_ int, _ *graphstore.Schema, key graphstore.Key) graphstore.Op {
+		return graphstore.Delete{Key: key}
+	}}, err
+}
+
+// batch is the operations of a mutation, with the key and the place in the request of each.
+type batch struct {
+	ops  []graphstore.Op
+	keys []graphstore.Key
+	at   []diag.Pos
+	vids []value.Value
+}
+
+// gather runs the input of m. It passes over a NULL key, which is how a pipe says "nothing here".
+func (x *execution) gather(m *mutation) (*batch, error) {
+	b, n := &batch{}, -1
+	return b, m.keys.each(func(tuple, _ row) error {
+		n = (n + 1) % len(m.keys.tuples)
+		if slices.ContainsFunc(tuple, value.IsAbsent) {
+			return nil
+		}
+		at, key := m.keys.at[n].Pos(), graphstore.Key{VID: tuple[0]}
+		err := x.space.CheckVID(key.VID)
+		if len(tuple) > 1 && err == nil {
+			rank, ok := tuple[2].(value.Int)
+			if key.Dst, key.Rank, err = tuple[1], int64(rank), x.space.CheckVID(tuple[1]); !ok {
+				err = fmt.Errorf("a rank is an int, unlike %.80s", tuple[2])
+			}
+		}
+		if err != nil {
+			return x.explain(err, at)
+		}
+		b.vids = append(b.vids, key.VID)
+		for _, schema := range m.schemas {
+			key.Schema = schema.Name
+			b.ops, b.keys, b.at = append(b.ops, m.op(n, schema, key)), append(b.keys, key), append(b.at, at)
+		}
+		if max(len(b.ops), len(b.vids)) > graphstore.MaxItems {
+			return diag.Errorf(diag.LimitExceeded, at, "a statement is one transaction, which takes %d records; split it, or add LIMIT", graphstore.MaxItems)
+		}
+		return nil
+	})
+}
+
+func (x *execution) write(m *mutation) (*Result, error) {
+	b, err := x.gather(m)
+	if err != nil {
+		return nil, err
+	}
+	// Asked first: once the write has happened, nothing may fail the statement.
+	owners, err := x.snapshot.DeclaredBy(x.ctx, x.space, b.keys...)
+	if err != nil {
+		return nil, err
+	}
+	var commit graphstore.Commit
+	if err := x.commit(func(ctx context.Context) (_ int64, err error) {
+		if m.withEdges {
+			commit, err = x.store.DeleteWithEdges(ctx, x.ref(x.spaceName), b.vids...)
+		} else {
+			commit, err = x.store.Write(ctx, x.ref(x.spaceName), b.ops...)
+		}
+		return commit.Revision, err
+	}); err != nil {
+		if e, ok := errors.AsType[*graphstore.Error](err); ok && !m.withEdges && e.Item >= 0 && e.Item < len(b.at) {
+			return nil, x.explain(err, b.at[e.Item])
+		}
+		return nil, err
+	}
+	return x.report(m, b, commit, owners), nil
+}
+
+func (x *execution) report(m *mutation, b *batch, commit graphstore.Commit, owners []*graphstore.Owner) *Result {
+	result := &Result{Columns: titles(m.columns), Result: commit.Result()}
+	for i, key := range b.keys {
+		outcome := commit.Outcomes[min(i, len(commit.Outcomes)-1)] // a deletion with edges has one for all
+		for _, warning := range outcome.Warnings {
+			x.warn("%s: %s", key, warning)
+		}
+		changed := !slices.Contains([]graphstore.Result{graphstore.Unchanged, graphstore.AlreadyExists, graphstore.ConditionNotMet}, outcome.Result)
+		if changed && owners[i] != nil {
+			x.warn("%s is declared by %s, which may write it back; change that resource instead", key, owners[i])
+		}
+		if m.columns != nil {
+			r := make(row, len(outcome.Yield))
+			for j, c := range outcome.Yield {
+				r[j] = c.Value
+			}
+			result.Rows = append(result.Rows, r)
+		}
+	}
+	return result
+}
+
+// commit runs a write. The request gives up its turn meanwhile, so that many writers can share one
+// transaction, and afterwards it reads a new snapshot.
+func (x *execution) commit(write func(context.Context) (revision int64, err error)) error {
+	x.endTurn()
+	x.snapshot, x.space = nil, nil
+	ctx, cancel := context.WithTimeout(x.caller, commitTimeout)
+	defer cancel()
+	revision, err := write(ctx)
+	x.revision = max(x.revision, revision)
+	return err
+}
+
+func (x *execution) warn(format string, args ...any) {
+	if len(x.warnings) > maxWarnings {
+		return
+	}
+	warning := fmt.Sprintf(format, args...)
+	if slices.Contains(x.warnings, warning) {
+		return
+	}
+	if len(x.warnings) == maxWarnings {
+		warning = "further warnings are left out"
+	}
+	x.warnings = append(x.warnings, warning)
+}
