@@ -1,0 +1,168 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"k8s.io/cli-runtime/pkg/genericclioptions"
+	"k8s.io/client-go/tools/clientcmd"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/backend"
+	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/query"
+	"github.com/asterism-graph/asterism/internal/queryapi/client"
+	"github.com/asterism-graph/asterism/internal/version"
+)
+
+const (
+	// firstContact is how long an external etcd has to answer before it counts as unreachable.
+	firstContact = 10 * time.Second
+	// mirrorBytes is the memory that a session of many queries may keep the graph in.
+	mirrorBytes = 256 << 20
+)
+
+// location holds the flags that say where the graph is.
+type location struct {
+	cluster *genericclioptions.ConfigFlags
+	etcd    etcd.Flags
+}
+
+func (l *location) addTo(flags *pflag.FlagSet) {
+	l.cluster = genericclioptions.NewConfigFlags(true)
+	l.cluster.AddFlags(flags)
+	// The rest of kubectl's flags work too, but would bury ours in the help.
+	flags.VisitAll(func(f *pflag.Flag) {
+		f.Hidden = !slices.Contains([]string{"namespace", "context", "kubeconfig"}, f.Name)
+	})
+	flags.Lookup("namespace").Usage = `Namespace of the space (default: the context's, or "default")`
+	l.etcd.AddTo(flags)
+}
+
+// direct reports whether the flags name a store, and not a cluster.
+func (l *location) direct() bool { return l.etcd.DataDir != "" || len(l.etcd.Endpoints) > 0 }
+
+// directNamespace is the namespace where there is no kubeconfig to consult.
+func (l *location) directNamespace() string {
+	if *l.cluster.Namespace == "" {
+		return "default"
+	}
+	return *l.cluster.Namespace
+}
+
+// check refuses flags that contradict each other, since to ignore one is to use the wrong graph.
+func (l *location) check(flags *pflag.FlagSet) (err error) {
+	var given []string
+	for _, name := range []string{"data-dir", "etcd-endpoints"} {
+		if !flags.Changed(name) {
+			continue
+		}
+		given = append(given, "--"+name)
+		if text := flags.Lookup(name).Value.String(); text == "" || text == "[]" {
+			return fmt.Errorf("--%s is empty", name)
+		}
+	}
+	if len(given) > 1 {
+		return fmt.Errorf("%s name different graphs: give one", strings.Join(given, " and "))
+	}
+	flags.Visit(func(f *pflag.Flag) {
+		if strings.HasPrefix(f.Name, "etcd-") && !l.direct() {
+			err = fmt.Errorf("--%s needs --etcd-endpoints or --data-dir", f.Name)
+		}
+	})
+	return err
+}
+
+// withGraph runs fn on the graph that the flags name, until it returns or is interrupted.
+func (a *app) withGraph(cmd *cobra.Command, fn func(context.Context, backend.Backend) error) error {
+	return interruptible(cmd.Context(), func(ctx context.Context) error {
+		graph, closeGraph, err := a.open(ctx, cmd.Flags())
+		if err != nil {
+			return err
+		}
+		defer closeGraph()
+		return fn(ctx, graph)
+	})
+}
+
+func (a *app) open(ctx context.Context, flags *pflag.FlagSet) (graph backend.Backend, closeGraph func(), err error) {
+	l := &a.location
+	if err := l.check(flags); err != nil {
+		return nil, nil, err
+	}
+	if !l.direct() {
+		graph, err := l.openCluster()
+		return graph, func() {}, err
+	}
+	store, closeStore, err := l.connect(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	contact, cancel := context.WithTimeout(ctx, firstContact)
+	defer cancel()
+	if _, err := store.Snapshot(contact); err != nil {
+		closeStore()
+		if errors.Is(contact.Err(), context.DeadlineExceeded) {
+			err = fmt.Errorf("etcd at %s does not answer; check the address and the TLS flags: %w", strings.Join(l.etcd.Endpoints, ","), err)
+		}
+		return nil, nil, err
+	}
+	return newLocal(store, l.directNamespace()), closeStore, nil
+}
+
+func newLocal(store *graphstore.Store, namespace string) *backend.Local {
+	return &backend.Local{Store: store, Engine: query.New(store, query.Options{}), Namespace: namespace}
+}
+
+// connect opens the store that the flags name, whatever state it is in.
+func (l *location) connect(ctx context.Context) (store *graphstore.Store, closeStore func(), err error) {
+	conn, err := l.etcd.Connect(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	store = graphstore.New(conn.Client, graphstore.Options{Prefix: conn.Prefix})
+	return store, func() { store.Close(); conn.Close() }, nil
+}
+
+var errNoCluster = errors.New("no cluster is configured: set KUBECONFIG, or give --manifests DIR, --data-dir DIR or --etcd-endpoints")
+
+func (l *location) openCluster() (backend.Backend, error) {
+	loader := l.cluster.ToRawKubeConfigLoader()
+	config, err := l.cluster.ToRESTConfig()
+	if err != nil {
+		return nil, err
+	}
+	// With nothing configured, client-go falls back on whatever listens at localhost:8080.
+	if raw, _ := loader.RawConfig(); config.Host == clientcmd.ClusterDefaults.Server && *l.cluster.APIServer == "" &&
+		raw.CurrentContext == "" && *l.cluster.Context == "" && *l.cluster.ClusterName == "" {
+		return nil, errNoCluster
+	}
+	namespace, _, err := loader.Namespace()
+	if err != nil {
+		return nil, err
+	}
+	config.UserAgent = "kubectl-ngql/" + version.String()
+	return client.New(config, namespace)
+}
+
+// mirror keeps a local graph in memory until stop is called, which pays off over many queries.
+func mirror(ctx context.Context, graph backend.Backend) (stop func()) {
+	local, ok := graph.(*backend.Local)
+	if !ok {
+		return func() {}
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var following sync.WaitGroup
+	following.Go(func() {
+		// Without the mirror, queries read from etcd.
+		_ = local.Store.Follow(ctx, graphstore.FollowOptions{MirrorBytes: mirrorBytes})
+	})
+	return func() { cancel(); following.Wait() }
+}

@@ -1,0 +1,69 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"strconv"
+
+	"k8s.io/client-go/rest"
+
+	"github.com/asterism-graph/asterism/internal/backend"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
+)
+
+// Describe implements backend.Backend.
+func (c *Client) Describe(ctx context.Context, space string, revision int64) (*backend.Space, error) {
+	return receiveOne[backend.Space](ctx, c.stream(v1alpha1.DescribeStream, space, revision))
+}
+
+// Scan implements backend.Backend.
+func (c *Client) Scan(ctx context.Context, space, schema string, revision int64, visit func(backend.Record) error) error {
+	request := c.stream(v1alpha1.ScanStream, space, revision).Param(v1alpha1.SchemaParameter, schema)
+	return receive(ctx, request, func(record v1alpha1.Record) error { return visit(record.In(schema)) })
+}
+
+// Watch implements backend.Backend.
+func (c *Client) Watch(ctx context.Context, space string, after int64, visit func(backend.Change) error) error {
+	return receive(ctx, c.stream(v1alpha1.WatchStream, space, after), visit)
+}
+
+func (c *Client) stream(kind, space string, revision int64) *rest.Request {
+	return c.rest.Get().Namespace(c.namespace).Resource(v1alpha1.Streams).
+		Param("watch", "true").
+		Param(v1alpha1.KindParameter, kind).
+		Param(v1alpha1.SpaceParameter, space).
+		Param(v1alpha1.RevisionParameter, strconv.FormatInt(revision, 10))
+}
+
+// receive visits the items of a stream, and succeeds only if it sees the end.
+func receive[T any](ctx context.Context, request *rest.Request, visit func(T) error) error {
+	body, err := request.Stream(ctx)
+	if err != nil {
+		return explain(err)
+	}
+	defer body.Close()
+	for lines := json.NewDecoder(body); ; {
+		var frame v1alpha1.Frame[T]
+		switch err := lines.Decode(&frame); {
+		case err != nil:
+			return failure(diag.Unavailable, "the stream from the query API broke off: %v", err)
+		case frame.Error != nil:
+			return frame.Error
+		case frame.End:
+			return nil
+		case frame.Item != nil:
+			if err := visit(*frame.Item); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func receiveOne[T any](ctx context.Context, request *rest.Request) (*T, error) {
+	var only T
+	if err := receive(ctx, request, func(item T) error { only = item; return nil }); err != nil {
+		return nil, err
+	}
+	return &only, nil
+}

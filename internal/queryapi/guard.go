@@ -1,0 +1,57 @@
+package queryapi
+
+import (
+	"context"
+	"fmt"
+	"path"
+
+	"k8s.io/apiserver/pkg/authorization/authorizer"
+	"k8s.io/apiserver/pkg/endpoints/request"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/backend"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/query"
+)
+
+// The resource that rights on spaces are granted on.
+const (
+	spacesGroup    = "graph.asterism.dev"
+	spacesResource = "graphspaces"
+)
+
+// guard is the only way from a request to the graph.
+type guard struct {
+	store      *graphstore.Store
+	engine     *query.Engine
+	authorizer authorizer.UnconditionalAuthorizer
+}
+
+// backend returns the request's namespace, as far as its user may reach it.
+func (g *guard) backend(ctx context.Context) *backend.Local {
+	return &backend.Local{Store: g.store, Engine: g.engine, Namespace: request.NamespaceValue(ctx), Authorize: g.authorize}
+}
+
+func (g *guard) authorize(ctx context.Context, need query.Access) error {
+	user, ok := request.UserFrom(ctx)
+	if !ok {
+		return diag.Errorf(diag.Forbidden, diag.Pos{}, "the request has no user")
+	}
+	namespace := request.NamespaceValue(ctx)
+	decision, _, err := g.authorizer.Authorize(ctx, authorizer.AttributesRecord{
+		User: user, Verb: need.Verb, Namespace: namespace, ResourceRequest: true,
+		APIGroup: spacesGroup, APIVersion: "*", Resource: spacesResource, Subresource: need.Subresource, Name: need.Space,
+	})
+	switch {
+	case decision == authorizer.DecisionAllow:
+		return nil
+	case err != nil:
+		return diag.Errorf(diag.Unavailable, diag.Pos{}, "the cluster could not be asked for permission: %v", err)
+	}
+	what := path.Join(spacesResource, need.Subresource)
+	if need.Space != "" {
+		what += fmt.Sprintf(" of space %q", need.Space)
+	}
+	return diag.Errorf(diag.Forbidden, diag.Pos{}, "user %q cannot %s %s in namespace %q; ask for a role that allows it",
+		user.GetName(), need.Verb, what, namespace)
+}

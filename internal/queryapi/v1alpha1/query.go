@@ -1,0 +1,67 @@
+// Package v1alpha1 defines what the query API and its clients send each other.
+package v1alpha1
+
+import (
+	"encoding/json"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/runtime/schema"
+
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+)
+
+// GroupVersion is the group and version of the query API.
+var GroupVersion = schema.GroupVersion{Group: "query.asterism.dev", Version: "v1alpha1"}
+
+// The resources of the API. Both are namespaced, and neither is stored.
+const (
+	Queries = "queries"
+	Streams = "streams"
+)
+
+// Query is an nGQL request. Creating one runs it, and the reply comes back as its status.
+type Query struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitzero"`
+
+	Spec   QuerySpec    `json:"spec"`
+	Status *QueryStatus `json:"status,omitempty"`
+}
+
+// QuerySpec is what to run. The fields are described in the API's OpenAPI document.
+type QuerySpec struct {
+	Space      string `json:"space,omitempty"`
+	Query      string `json:"query"`
+	AtRevision int64  `json:"atRevision,omitempty"`
+	Typed      bool   `json:"typed,omitempty"`
+}
+
+// QueryStatus is a reply, and the space that is current after it.
+type QueryStatus struct {
+	Reply `json:",inline"`
+	Space string `json:"space,omitempty"`
+}
+
+// Reply is the JSON answer to a request: either Error, or the rest.
+type Reply struct {
+	Columns  []string            `json:"columns,omitzero"`
+	Rows     [][]json.RawMessage `json:"rows,omitzero"`
+	Revision *int64              `json:"revision,omitempty"`
+	Warnings []string            `json:"warnings,omitzero"`
+	Result   string              `json:"result,omitempty"`
+	Error    *diag.Error         `json:"error,omitempty"`
+}
+
+// OpenAPIModelName names the type in OpenAPI documents.
+func (Query) OpenAPIModelName() string { return "dev.asterism.query.v1alpha1.Query" }
+
+// DeepCopyObject implements runtime.Object. A reply never changes once built, so copies share its contents.
+func (q *Query) DeepCopyObject() runtime.Object {
+	out := *q
+	q.DeepCopyInto(&out.ObjectMeta)
+	if q.Status != nil {
+		out.Status = new(*q.Status)
+	}
+	return &out
+}
