@@ -1,0 +1,51 @@
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: asterism-manager
+rules:
+- apiGroups:
+  - apiextensions.k8s.io
+  resourceNames:
+  - edges.graph.asterism.dev
+  - edgetypes.graph.asterism.dev
+  - graphspaces.graph.asterism.dev
+  - subgraphs.graph.asterism.dev
+  - tags.graph.asterism.dev
+  - vertices.graph.asterism.dev
+  resources:
+  - customresourcedefinitions
+  verbs:
+  - get
+- apiGroups:
+  - events.k8s.io
+  resources:
+  - events
+  verbs:
+  - create
+  - patch
+- apiGroups:
+  - graph.asterism.dev
+  resources:
+  - edges
+  - edgetypes
+  - graphspaces
+  - subgraphs
+  - tags
+  - vertices
+  verbs:
+  - get
+  - list
+  - patch
+  - watch
+- apiGroups:
+  - graph.asterism.dev
+  resources:
+  - edges/status
+  - edgetypes/status
+  - graphspaces/status
+  - subgraphs/status
+  - tags/status
+  - vertices/status
+  verbs:
+  - patch

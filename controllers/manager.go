@@ -1,0 +1,113 @@
+// Package controllers keeps a graph store in line with the resources in a cluster.
+//
+// One reconciler serves all six kinds. It holds the finalizer, hands the spec to the store, and
+// copies the receipt into the status; what a resource means is decided in the store's transaction.
+// Nothing polls: a resource is woken by a change to something that its last reconcile looked at.
+package controllers
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/runtime"
+	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
+	"k8s.io/client-go/rest"
+	"k8s.io/client-go/util/workqueue"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/controller"
+	"sigs.k8s.io/controller-runtime/pkg/manager"
+	"sigs.k8s.io/controller-runtime/pkg/reconcile"
+	"sigs.k8s.io/controller-runtime/pkg/source"
+
+	"github.com/asterism-graph/asterism/api/v1alpha1"
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/resource"
+)
+
+// +kubebuilder:rbac:groups=graph.asterism.dev,resources=graphspaces;tags;edgetypes;vertices;edges;subgraphs,verbs=get;list;watch;patch
+// +kubebuilder:rbac:groups=graph.asterism.dev,resources=graphspaces/status;tags/status;edgetypes/status;vertices/status;edges/status;subgraphs/status,verbs=patch
+// +kubebuilder:rbac:groups=apiextensions.k8s.io,resources=customresourcedefinitions,verbs=get,resourceNames=graphspaces.graph.asterism.dev;tags.graph.asterism.dev;edgetypes.graph.asterism.dev;vertices.graph.asterism.dev;edges.graph.asterism.dev;subgraphs.graph.asterism.dev
+// +kubebuilder:rbac:groups=events.k8s.io,resources=events,verbs=create;patch
+
+const (
+	// workers is per kind. They mostly wait for the API server, and share their etcd transactions.
+	workers       = 16
+	minRetryPause = 50 * time.Millisecond
+	maxRetryPause = 5 * time.Second
+	// A kind whose CRD is missing waits for it without stopping the others, which may have
+	// finalizers to release.
+	crdPatience = 100 * 365 * 24 * time.Hour
+)
+
+// Options configures the controllers.
+type Options struct {
+	// Store is where the graph is kept. The manager runs its Follow, and the caller closes it.
+	Store *graphstore.Store
+	// MirrorBytes is the memory budget of the store's mirror.
+	MirrorBytes int64
+	// Superseded, if set, is called when a resource loses a declaration to another.
+	Superseded func()
+	// DriftCorrected, if set, is called with the number of records that were written again.
+	DriftCorrected func(records int)
+}
+
+// NewManager returns a manager that runs the controllers. It sets the scheme and the cache's
+// transform in managerOptions.
+func NewManager(config *rest.Config, managerOptions manager.Options, opts Options) (manager.Manager, error) {
+	managerOptions.Scheme = runtime.NewScheme()
+	builder := runtime.NewSchemeBuilder(clientgoscheme.AddToScheme, v1alpha1.AddToScheme)
+	if err := builder.AddToScheme(managerOptions.Scheme); err != nil {
+		return nil, err
+	}
+	managerOptions.Cache.DefaultTransform = dropBookkeeping
+	mgr, err := manager.New(config, managerOptions)
+	if err != nil {
+		return nil, err
+	}
+	board := newBoard()
+	for _, kind := range resource.Kinds {
+		r := &reconciler{
+			kind: kind, opts: opts, board: board,
+			client: mgr.GetClient(), live: mgr.GetAPIReader(), events: mgr.GetEventRecorder("asterism"),
+		}
+		if err := r.addTo(mgr); err != nil {
+			return nil, fmt.Errorf("setting up the %s controller: %w", kind.Name, err)
+		}
+	}
+	return mgr, mgr.Add(storeWatch{opts.Store, graphstore.FollowOptions{
+		MirrorBytes: opts.MirrorBytes, Notify: board.storeChanged,
+		Interrupted: func(err error) { mgr.GetLogger().Info("Watching the store again", "because", err.Error()) },
+	}})
+}
+
+func (r *reconciler) addTo(mgr manager.Manager) error {
+	c, err := controller.New(strings.ToLower(r.kind.Name), mgr, controller.Options{
+		Reconciler: r, MaxConcurrentReconciles: workers, CacheSyncTimeout: crdPatience, UsePriorityQueue: new(true),
+		RateLimiter: workqueue.NewTypedItemExponentialFailureRateLimiter[reconcile.Request](minRetryPause, maxRetryPause),
+	})
+	if err != nil {
+		return err
+	}
+	return c.Watch(source.Kind[client.Object](mgr.GetCache(), r.kind.New(), clusterWatch{r.board}))
+}
+
+// dropBookkeeping keeps two more copies of each spec out of the cache.
+func dropBookkeeping(cached any) (any, error) {
+	if obj, ok := cached.(client.Object); ok {
+		obj.SetManagedFields(nil)
+		delete(obj.GetAnnotations(), corev1.LastAppliedConfigAnnotation)
+	}
+	return cached, nil
+}
+
+// storeWatch runs on every replica, since those that are not the leader answer queries too.
+type storeWatch struct {
+	store *graphstore.Store
+	opts  graphstore.FollowOptions
+}
+
+func (w storeWatch) Start(ctx context.Context) error { return w.store.Follow(ctx, w.opts) }
+func (storeWatch) NeedLeaderElection() bool          { return false }

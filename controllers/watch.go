@@ -1,0 +1,61 @@
+package controllers
+
+import (
+	"context"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/client-go/util/workqueue"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/controller/priorityqueue"
+	"sigs.k8s.io/controller-runtime/pkg/event"
+	"sigs.k8s.io/controller-runtime/pkg/handler"
+	"sigs.k8s.io/controller-runtime/pkg/reconcile"
+
+	"github.com/asterism-graph/asterism/api/v1alpha1"
+	"github.com/asterism-graph/asterism/internal/resource"
+)
+
+type queue = workqueue.TypedRateLimitingInterface[reconcile.Request]
+
+// clusterWatch tells the board of the cluster's events. It is not a handler.Funcs, which would
+// rank everything in the first list low, even a resource that was created while no manager ran.
+type clusterWatch struct{ *board }
+
+func (w clusterWatch) Create(_ context.Context, e event.CreateEvent, q queue) {
+	w.changed(q, nil, e.Object)
+}
+func (w clusterWatch) Delete(_ context.Context, e event.DeleteEvent, q queue) {
+	w.changed(q, nil, e.Object)
+}
+func (w clusterWatch) Generic(context.Context, event.GenericEvent, queue) {}
+
+func (w clusterWatch) Update(_ context.Context, e event.UpdateEvent, q queue) {
+	w.changed(q, e.ObjectOld, e.ObjectNew)
+}
+
+func (w clusterWatch) changed(q queue, old, changed client.Object) {
+	obj := changed.(v1alpha1.Object)
+	spec := resource.SpecOf(obj)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.queues[spec.Version.Kind] = q.(priorityqueue.PriorityQueue[reconcile.Request])
+	priority := 0
+	if looksSettled(obj) {
+		priority = handler.LowPriority
+	}
+	w.enqueue(spec.Version.Owner, priority)
+	w.announce(resourceTopic(spec.Version.Owner), anyRevision, 0)
+	if old == nil || old.GetGeneration() != obj.GetGeneration() || old.GetUID() != obj.GetUID() {
+		w.announce(membersTopic(spec.Space), anyRevision, 0)
+		if old != nil {
+			w.announce(membersTopic(resource.SpecOf(old.(v1alpha1.Object)).Space), anyRevision, 0)
+		}
+	}
+}
+
+// looksSettled reports whether the status says that there is nothing to do.
+func looksSettled(obj v1alpha1.Object) bool {
+	status := obj.GetStatus()
+	return status.ObservedGeneration == obj.GetGeneration() && obj.GetDeletionTimestamp() == nil &&
+		!meta.IsStatusConditionTrue(status.Conditions, v1alpha1.ReconcilingCondition)
+}

@@ -1,0 +1,107 @@
+// Package metrics defines the manager's Prometheus metrics.
+package metrics
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/etcd"
+)
+
+const statusTimeout = 2 * time.Second
+
+// Metrics counts what the store, the controllers and the query API do.
+type Metrics struct {
+	factory      promauto.Factory
+	writes       *prometheus.CounterVec
+	lostCompares prometheus.Counter
+	conflicts    prometheus.Counter
+	corrections  prometheus.Counter
+	commits      prometheus.Histogram
+	queries      *prometheus.HistogramVec
+}
+
+// New registers the metrics.
+func New(registry prometheus.Registerer) *Metrics {
+	factory := promauto.With(registry)
+	latencies := prometheus.ExponentialBuckets(0.00025, 2, 18)
+	return &Metrics{
+		factory: factory,
+		writes: factory.NewCounterVec(prometheus.CounterOpts{
+			Name: "asterism_writes_total", Help: "Items and nGQL operations that ran, by result.",
+		}, []string{"result"}),
+		lostCompares: factory.NewCounter(prometheus.CounterOpts{
+			Name: "asterism_lost_compares_total", Help: "Writes that were retried because another writer came first.",
+		}),
+		conflicts: factory.NewCounter(prometheus.CounterOpts{
+			Name: "asterism_conflicts_total", Help: "Times that a resource became Superseded.",
+		}),
+		corrections: factory.NewCounter(prometheus.CounterOpts{
+			Name: "asterism_drift_corrections_total", Help: "Declared records that were written again after a change from outside.",
+		}),
+		commits: factory.NewHistogram(prometheus.HistogramOpts{
+			Name: "asterism_commit_duration_seconds", Help: "Latency of the etcd transactions that carried writes.", Buckets: latencies,
+		}),
+		queries: factory.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "asterism_query_duration_seconds", Help: "Latency of nGQL requests, by outcome: OK or the error's reason.", Buckets: latencies,
+		}, []string{"outcome"}),
+	}
+}
+
+// Observer returns the store's side of the metrics.
+func (m *Metrics) Observer() graphstore.Observer {
+	return graphstore.Observer{
+		Wrote:       func(result graphstore.Result) { m.writes.WithLabelValues(string(result)).Inc() },
+		Committed:   func(took time.Duration) { m.commits.Observe(took.Seconds()) },
+		CompareLost: m.lostCompares.Inc,
+	}
+}
+
+// Superseded counts a conflict.
+func (m *Metrics) Superseded() { m.conflicts.Inc() }
+
+// DriftCorrected counts corrected records.
+func (m *Metrics) DriftCorrected(records int) { m.corrections.Add(float64(records)) }
+
+// ObserveQuery counts a request; reason is empty if it succeeded.
+func (m *Metrics) ObserveQuery(reason string, took time.Duration) {
+	m.queries.WithLabelValues(cmp.Or(reason, "OK")).Observe(took.Seconds())
+}
+
+// WatchSize adds the gauges that are read at each scrape. They are NaN while etcd does not answer.
+func (m *Metrics) WatchSize(conn *etcd.Connection, store *graphstore.Store) {
+	gauge := func(name, help string, pick func(size, inUse, quota int64) int64) {
+		m.factory.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
+			ctx, cancel := context.WithTimeout(context.Background(), statusTimeout)
+			defer cancel()
+			endpoints := conn.Client.Endpoints()
+			if len(endpoints) == 0 {
+				endpoints = []string{""} // the embedded one needs no address
+			}
+			for _, endpoint := range endpoints {
+				attempt, cancel := context.WithTimeout(ctx, statusTimeout/time.Duration(len(endpoints)))
+				status, err := conn.Client.Status(attempt, endpoint)
+				cancel()
+				if err == nil {
+					return float64(pick(status.DbSize, status.DbSizeInUse, cmp.Or(max(0, status.DbSizeQuota), conn.QuotaBytes)))
+				}
+			}
+			return math.NaN()
+		})
+	}
+	gauge("asterism_store_size_bytes", "Size of etcd's database file, which is what the quota limits.",
+		func(size, _, _ int64) int64 { return size })
+	gauge("asterism_store_in_use_bytes", "The part of etcd's database file that defragmenting would keep.",
+		func(_, inUse, _ int64) int64 { return inUse })
+	gauge("asterism_store_quota_bytes", "The size at which etcd refuses writes.",
+		func(_, _, quota int64) int64 { return quota })
+	m.factory.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "asterism_mirror_bytes", Help: "Estimated memory of the mirror; 0 while queries read from etcd.",
+	}, func() float64 { return float64(store.MirrorBytes()) })
+}
