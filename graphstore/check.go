@@ -157,7 +157,7 @@ func (c *checker) checkData(ctx context.Context) error {
 		case ok && section == keys.Records:
 			c.checkRecord(at, entry.Value)
 		case ok && section == keys.Incoming && at.isEdge():
-			c.checkOtherHalf(at, at.key, "destination")
+			c.checkOtherHalf(at, at.key, "only at its destination; insert it again")
 		case ok && section == keys.Claims:
 			if err := c.checkClaims(ctx, at, entry); err != nil {
 				return err
@@ -184,7 +184,7 @@ func (c *checker) checkRecord(at slot, record string) {
 		return
 	}
 	c.report.Edges++
-	c.checkOtherHalf(at, at.incomingKey(), "source")
+	c.checkOtherHalf(at, at.incomingKey(), "only at its source; delete it and insert it again")
 	c.checkEnds(at)
 }
 
@@ -202,10 +202,10 @@ func (s *Schema) checkStored(row []Value) error {
 	return nil
 }
 
-func (c *checker) checkOtherHalf(at slot, otherHalf, end string) {
+func (c *checker) checkOtherHalf(at slot, otherHalf, problem string) {
 	c.later(func(found []kv.Entry) {
 		if !found[0].Exists() {
-			c.fault(HalfEdge, at.Key, "the edge is stored only at its %s; insert it and delete it to be rid of both halves", end)
+			c.fault(HalfEdge, at.Key, "the edge is stored %s", problem)
 		}
 	}, otherHalf)
 }

@@ -74,10 +74,13 @@ func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
 		return revision, err
 	}
 	// A full etcd takes only deletes, and this is how people free it: do without the garbage mark.
-	if revision, err = s.define(ctx, drop); err != nil {
+	outcome, err := s.transact(ctx, drop)
+	if ReasonOf(err) == SpaceNotFound { // etcd commits the write that fills it, and reports an error all the same
+		return outcome.Revision, storeError(s.sweepGarbage(ctx))
+	} else if err != nil {
 		return 0, err
 	}
-	return revision, storeError(s.sweep(ctx, keys.Space(dropped.id)))
+	return outcome.Revision, storeError(s.sweep(ctx, keys.Space(dropped.id)))
 }
 
 // ClearSpace removes all the records of a space at once, and keeps its schemas.

@@ -32,6 +32,9 @@ func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
 	if before != nil && revision < before.Revision() {
 		s.rewound()
 	} else if mirror := s.mirrorAt(ctx, revision); mirror != nil {
+		if err := checkFormat(mirror.Lookup(keys.Format)); err != nil { // it may be further on
+			return nil, err
+		}
 		return &Snapshot{s, mirror, true}, nil
 	}
 	return &Snapshot{store: s, reader: s.etcd.At(revision)}, nil

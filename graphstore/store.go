@@ -99,7 +99,7 @@ func New(client *clientv3.Client, opts Options) *Store {
 		observer: opts.Observer.withDefaults(), sweepDue: make(chan struct{}, 1),
 	}
 	s.committer = commit.New(commit.Config{
-		Etcd: s.etcd, Mirror: s.mirror, Rewound: s.rewound,
+		Etcd: s.etcd, TurnKey: keys.Turn, Mirror: s.mirror, Rewound: s.rewound,
 		Committed: s.observer.Committed, CompareLost: s.observer.CompareLost,
 	})
 	var sweeps context.Context

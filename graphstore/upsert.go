@@ -96,7 +96,7 @@ func (t *txn) amend(at slot, program *expr.Program, row []Value, old string) (Ou
 	if err != nil {
 		return Outcome{}, err
 	}
-	if at.schema.same(old, record) {
+	if t.keeps(at, old, record) {
 		return Outcome{Result: Unchanged, Warnings: warnings}, nil
 	}
 	t.Put(at.key, record) // an edge's other direction holds no properties

@@ -1,6 +1,9 @@
 package graphstore
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // Result says what an operation did.
 type Result string
@@ -136,7 +139,7 @@ func (op Insert) run(t *txn, at slot) (Outcome, error) {
 
 func (t *txn) overwrite(at slot, record string) Result {
 	old := t.Get(at.key)
-	if old.Exists() && at.schema.same(old.Value, record) {
+	if old.Exists() && t.keeps(at, old.Value, record) {
 		return Unchanged
 	}
 	t.putRecord(at, record)
@@ -144,6 +147,18 @@ func (t *txn) overwrite(at slot, record string) Result {
 		return Overwritten
 	}
 	return Inserted
+}
+
+// keeps reports whether the old record already reads as the new one. It stores the new one all the
+// same if the old may only be reading a default for a NULL, which a later ALTER can take back.
+func (t *txn) keeps(at slot, old, record string) bool {
+	if !at.schema.same(old, record) {
+		return false
+	}
+	if old != record && slices.ContainsFunc(at.schema.columns, func(c column) bool { return c.Null != nil }) {
+		t.Put(at.key, record)
+	}
+	return true
 }
 
 func (op Delete) target() Key { return op.Key }

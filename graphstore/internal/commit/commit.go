@@ -16,6 +16,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime/debug"
+	"strconv"
 	"sync"
 	"time"
 
@@ -33,6 +34,9 @@ const (
 	maxBackoff  = 10 * time.Millisecond
 	// maxWideAttempts is lower because each such attempt costs etcd much more.
 	maxWideAttempts = 32
+	// After maxWaits, nothing overtakes a Func. One that needs two hot keys would otherwise wait for
+	// ever while flights write them by turns.
+	maxWaits = 8
 )
 
 var (
@@ -64,6 +68,8 @@ type Outcome struct {
 // Config connects a Committer to its surroundings. All fields are required.
 type Config struct {
 	Etcd kv.Etcd
+	// TurnKey is where a process that keeps losing asks the others to pause.
+	TurnKey string
 	// Mirror returns a recent copy of the store, or nil.
 	Mirror func() *kv.Frozen
 	// Committed is told how long each flight with writes took.
@@ -78,18 +84,21 @@ type Config struct {
 type Committer struct {
 	config   Config
 	etcd     kv.Etcd
+	id       string
 	arrivals chan *request
 	landings chan *flight
 	stop     context.CancelFunc
 	stopped  chan struct{}
 
 	// The rest belongs to the goroutine of run.
-	queue   []*request
-	parked  []*request // until a flight lands
-	flights []*flight
-	seen    seenKeys
-	newest  int64 // the highest revision in any reply
-	isFull  bool  // etcd refuses puts, so no read or delete may share a flight with one
+	queue    []*request
+	parked   []*request // until a flight lands or a turn ends
+	flights  []*flight
+	seen     seenKeys
+	turns    turns
+	draining bool  // no flight leaves before the next has landed
+	newest   int64 // the highest revision in any reply
+	isFull   bool  // etcd refuses puts, so no read or delete may share a flight with one
 }
 
 // request is a call of Do.
@@ -97,6 +106,7 @@ type request struct {
 	fn       Func
 	attempts int
 	lost     int
+	waits    int   // how often it was parked for other flights
 	alone    bool  // it gets a flight to itself
 	verdict  error // what the latest run returned
 	done     chan result
@@ -116,7 +126,7 @@ type result struct {
 func New(config Config) *Committer {
 	ctx, stop := context.WithCancel(context.Background())
 	c := &Committer{
-		config: config, etcd: config.Etcd, stop: stop, stopped: make(chan struct{}),
+		config: config, etcd: config.Etcd, id: strconv.FormatUint(rand.Uint64(), 36), stop: stop, stopped: make(chan struct{}),
 		arrivals: make(chan *request, 1024), landings: make(chan *flight, maxFlights),
 	}
 	go c.run(ctx)
@@ -178,6 +188,9 @@ func (c *Committer) run(ctx context.Context) {
 			c.queue = append(c.queue, r)
 		case f := <-c.landings:
 			c.land(f)
+		case <-c.turns.over:
+			c.turns.ceded = nil
+			c.unpark()
 		case <-ctx.Done():
 			for len(c.flights) > 0 {
 				c.land(<-c.landings)
@@ -187,7 +200,7 @@ func (c *Committer) run(ctx context.Context) {
 		for len(c.arrivals) > 0 {
 			c.queue = append(c.queue, <-c.arrivals)
 		}
-		for len(c.queue) > 0 && len(c.flights) < maxFlights {
+		for len(c.queue) > 0 && len(c.flights) < maxFlights && !c.draining {
 			c.launch(context.WithoutCancel(ctx))
 		}
 	}
@@ -196,11 +209,17 @@ func (c *Committer) run(ctx context.Context) {
 // launch fills a flight from the front of the queue and sends it.
 func (c *Committer) launch(ctx context.Context) {
 	f := newFlight(c)
-	for len(c.queue) > 0 && !f.isFull() {
+	for len(c.queue) > 0 && !f.isFull() && !c.draining {
 		r := c.queue[0]
 		c.queue[0], c.queue = nil, c.queue[1:]
-		if !f.board(r) {
-			c.parked = append(c.parked, r)
+		if f.board(r) {
+			r.waits = 0
+			continue
+		}
+		c.parked = append(c.parked, r)
+		if c.turns.ceded == nil {
+			r.waits++
+			c.draining = r.waits > maxWaits
 		}
 	}
 	if len(f.groups) == 0 {
@@ -213,14 +232,20 @@ func (c *Committer) launch(ctx context.Context) {
 	}()
 }
 
-// isBusy reports whether a flight under way writes key, which makes any guess at it a toss-up.
+// unpark puts those that have waited back at the front of the queue.
+func (c *Committer) unpark() {
+	c.queue, c.parked, c.draining = append(c.parked, c.queue...), nil, false
+}
+
+// isBusy reports whether a flight under way writes key, which makes any guess at it a toss-up, or
+// another process has its turn at it.
 func (c *Committer) isBusy(key string) bool {
 	for _, f := range c.flights {
 		if f.writers[key] != nil {
 			return true
 		}
 	}
-	return false
+	return c.turns.ceded[key]
 }
 
 // retry runs r again after a wrong guess.
@@ -236,7 +261,7 @@ func (c *Committer) retry(r *request, lost, wide bool) {
 	switch {
 	case r.attempts >= maxAttempts || wide && r.attempts >= maxWideAttempts:
 		r.done <- result{Outcome{Lost: r.lost}, ErrConflict}
-	case lost && r.lost%2 == 0:
+	case lost && r.lost%2 == 0 && time.Now().After(c.turns.ownUntil):
 		// A pause gets two writers out of step, but it also ages the guess that the else-branch has
 		// just refreshed. So every other retry goes at once.
 		pause := rand.N(min(maxBackoff, time.Duration(r.lost)*100*time.Microsecond))

@@ -14,7 +14,7 @@ import (
 // etcd allows 128 operations along any path through a nested transaction, counting at each level
 // the longest of the compare, then and else lists. A flight spends half on each of its two levels.
 const (
-	maxGroups   = 64
+	maxGroups   = 63 // and the read of Config.TurnKey
 	maxShared   = 64
 	maxGroupOps = 64
 	// maxSharedFlightBytes leaves room for the else-branches, which name every key that was read again.
@@ -38,6 +38,7 @@ type group struct {
 type flight struct {
 	committer *Committer
 	mirror    *kv.Frozen
+	planned   time.Time
 	floor     int64 // a revision that etcd had reached before the flight left
 
 	groups  []*group
@@ -51,13 +52,14 @@ type flight struct {
 
 	// Set by send.
 	revision int64
+	turn     kv.Entry
 	took     time.Duration
 	err      error
 }
 
 func newFlight(c *Committer) *flight {
 	return &flight{
-		committer: c, mirror: c.config.Mirror(), floor: c.newest,
+		committer: c, mirror: c.config.Mirror(), planned: time.Now(), floor: c.newest,
 		writers: map[string]*group{}, shared: map[string]guess{},
 	}
 }
@@ -160,16 +162,17 @@ func (c *Committer) land(f *flight) {
 			c.settle(f, g)
 		}
 	}
-	c.queue, c.parked = append(c.parked, c.queue...), nil
+	c.unpark()
 }
 
 func (c *Committer) observe(f *flight) {
 	if f.revision < f.floor {
-		c.seen, c.newest = seenKeys{}, 0
+		c.seen, c.newest, c.turns.heard = seenKeys{}, 0, 0
 		c.config.Rewound()
 	}
 	c.newest = max(c.newest, f.revision)
 	c.seen.age()
+	c.hear(f)
 	if len(f.writers) > 0 {
 		c.config.Committed(f.took)
 	}
@@ -188,31 +191,45 @@ func (c *Committer) settle(f *flight, g *group) {
 		}
 		return
 	}
-	wrong, lost := false, false
+	wrong, contested := c.learn(f, g)
+	if len(contested) > 0 {
+		unluckiest := slices.MaxFunc(g.requests, func(a, b *request) int { return a.attempts - b.attempts })
+		c.askForTurn(contested, time.Since(f.planned), unluckiest.attempts+1)
+	}
+	for _, r := range g.requests {
+		if !wrong && len(f.ranges) > 0 {
+			r.done <- result{Outcome{Lost: r.lost}, ErrRangeChanged}
+		} else {
+			c.retry(r, len(contested) > 0 && len(g.writes) > 0, f.wide)
+		}
+	}
+}
+
+// learn takes in what the keys of a failed group really hold. It reports whether any guess was wrong,
+// and which keys another writer must have changed.
+func (c *Committer) learn(f *flight, g *group) (wrong bool, contested []string) {
 	for key, entry := range g.actual {
 		c.seen.put(key, entry, f.revision)
 		guessed, own := g.reads[key]
 		if !own {
 			guessed = f.shared[key]
 		}
-		if guessed.Revision != entry.Revision {
-			wrong, lost = true, lost || own && !guessed.blind && len(g.writes) > 0
+		if guessed.Revision == entry.Revision {
+			continue
+		}
+		if wrong = true; own && !guessed.blind {
+			contested = append(contested, key)
 		}
 	}
-	for _, r := range g.requests {
-		if !wrong && len(f.ranges) > 0 {
-			r.done <- result{Outcome{Lost: r.lost}, ErrRangeChanged}
-		} else {
-			c.retry(r, lost, f.wide)
-		}
-	}
+	return wrong, contested
 }
 
 // fail ends the requests of a flight that etcd did not answer, or refused. None is sent again
 // unless it is certain that the flight had no effect.
 func (c *Committer) fail(f *flight) {
 	// etcd applies the transaction that crosses its quota and reports this error all the same.
-	c.isFull = c.isFull || errors.Is(f.err, rpctypes.ErrNoSpace)
+	full := errors.Is(f.err, rpctypes.ErrNoSpace)
+	c.isFull = c.isFull || full
 	tooLarge := errors.Is(f.err, rpctypes.ErrRequestTooLarge) || errors.Is(f.err, rpctypes.ErrTooManyOps)
 	refused := errors.Is(f.err, rpctypes.ErrPermissionDenied) || errors.Is(f.err, rpctypes.ErrTooManyRequests)
 	for _, g := range f.groups {
@@ -220,6 +237,8 @@ func (c *Committer) fail(f *flight) {
 			switch {
 			case tooLarge && f.runs > 1: // this etcd has lower limits than the default
 				r.alone = true
+				c.retry(r, false, false)
+			case full && !r.sent && f.runs > 1: // it only read, and shared a flight with a put
 				c.retry(r, false, false)
 			case tooLarge:
 				r.done <- result{err: ErrTooLarge}

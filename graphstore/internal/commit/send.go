@@ -18,12 +18,48 @@ import (
 // send makes the flight's round trip, and records the reply for land.
 func (f *flight) send(ctx context.Context) {
 	start := time.Now()
-	if f.wide {
+	switch {
+	case f.wide:
 		f.err = f.sendWide(ctx)
-	} else {
+	case len(f.groups) == 1:
+		f.err = f.sendGroup(ctx)
+	default:
 		f.err = f.sendGroups(ctx)
 	}
 	f.took = time.Since(start)
+}
+
+// commit sends the transaction, with a read of the turn key at the end of its then-branch.
+func (f *flight) commit(ctx context.Context, guards []clientv3.Cmp, then, otherwise []clientv3.Op) (*clientv3.TxnResponse, error) {
+	etcd := f.committer.etcd
+	resp, err := etcd.Do(ctx, clientv3.OpTxn(guards, append(then, clientv3.OpGet(etcd.Prefix+f.committer.config.TurnKey)), otherwise))
+	if err != nil {
+		return nil, err
+	}
+	reply := resp.Txn()
+	if f.revision = reply.Header.Revision; reply.Succeeded {
+		f.turn = kv.First(reply.Responses[len(then)].GetResponseRange().Kvs)
+	}
+	return reply, nil
+}
+
+// sendGroup sends a lone group without nesting. If it has no writes, etcd then answers it as a
+// read, without a sync.
+func (f *flight) sendGroup(ctx context.Context) error {
+	g := f.groups[0]
+	keys := f.keysReadBy(g)
+	reply, err := f.commit(ctx, append(f.guards(f.shared), f.guards(g.reads)...), f.writeOps(g), f.readOps(keys))
+	if err != nil {
+		return err
+	}
+	if g.held = reply.Succeeded; !g.held {
+		g.actual = entriesOf(keys, reply.Responses)
+	}
+	return nil
+}
+
+func (f *flight) keysReadBy(g *group) []string {
+	return slices.AppendSeq(slices.Collect(maps.Keys(g.reads)), maps.Keys(f.shared))
 }
 
 // sendGroups sends
@@ -39,12 +75,10 @@ func (f *flight) sendGroups(ctx context.Context) error {
 		branches[i] = clientv3.OpTxn(f.guards(g.reads), f.writeOps(g), f.readOps(readKeys[i]))
 	}
 	sharedKeys := slices.Collect(maps.Keys(f.shared))
-	resp, err := f.committer.etcd.Do(ctx, clientv3.OpTxn(f.guards(f.shared), branches, f.readOps(sharedKeys)))
+	reply, err := f.commit(ctx, f.guards(f.shared), branches, f.readOps(sharedKeys))
 	if err != nil {
 		return err
 	}
-	reply := resp.Txn()
-	f.revision = reply.Header.Revision
 	for i, g := range f.groups {
 		if !reply.Succeeded {
 			g.actual = entriesOf(sharedKeys, reply.Responses)
@@ -89,26 +123,24 @@ func (f *flight) sendWide(ctx context.Context) error {
 	for some := range slices.Chunk(leaves, wideFanOut) {
 		branches = append(branches, clientv3.OpTxn(nil, some, nil))
 	}
-	resp, err := etcd.Do(ctx, clientv3.OpTxn(nil, branches, nil))
+	_, err := f.commit(ctx, nil, branches, nil)
 	if errors.Is(err, rpctypes.ErrFutureRev) {
 		return f.reread(ctx, g)
 	}
-	if err != nil {
-		return err
-	}
-	f.revision, g.held = resp.Txn().Header.Revision, true
-	return nil
+	g.held = err == nil
+	return err
 }
 
 // reread stands in for the else-branch, which an aborted transaction does not run.
 func (f *flight) reread(ctx context.Context, g *group) (err error) {
 	g.actual = map[string]kv.Entry{}
 	etcd := f.committer.etcd
-	if _, f.revision, err = etcd.Current(ctx, ""); err != nil {
+	if _, f.revision, err = etcd.Current(ctx, f.committer.config.TurnKey); err != nil {
 		return err
 	}
-	keys := slices.AppendSeq(slices.Collect(maps.Keys(g.reads)), maps.Keys(f.shared))
-	entries, err := etcd.At(f.revision).Get(ctx, keys)
+	// Guesses need not be of one revision, and the latest cannot be compacted away.
+	keys := f.keysReadBy(g)
+	entries, err := etcd.At(kv.Latest).Get(ctx, keys)
 	for i, entry := range entries {
 		g.actual[keys[i]] = entry
 	}

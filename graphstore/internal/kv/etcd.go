@@ -55,6 +55,9 @@ func First(pairs []*mvccpb.KeyValue) Entry {
 	return Entry{string(pairs[0].Value), pairs[0].ModRevision}
 }
 
+// Latest is the revision at which each request reads what is current then.
+const Latest = 0
+
 // At returns a Reader that asks etcd for every read, many keys or ranges to a request.
 func (e Etcd) At(revision int64) Reader { return etcdReader{e, revision} }
 
