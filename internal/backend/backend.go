@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"io"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
@@ -22,6 +23,10 @@ type Backend interface {
 	Scan(ctx context.Context, space, schema string, revision int64, visit func(Record) error) error
 	// Watch visits the changes in a space that come after a revision, until ctx ends.
 	Watch(ctx context.Context, space string, after int64, visit func(Change) error) error
+	// Check verifies a space.
+	Check(ctx context.Context, space string) (graphstore.Report, error)
+	// Backup writes a backup of the whole namespace.
+	Backup(ctx context.Context, w io.Writer) (graphstore.BackupInfo, error)
 }
 
 // Request is nGQL text, and where it starts.

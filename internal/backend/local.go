@@ -2,6 +2,7 @@ package backend
 
 import (
 	"context"
+	"io"
 	"slices"
 
 	"github.com/asterism-graph/asterism/graphstore"
@@ -68,6 +69,23 @@ func (l *Local) Watch(ctx context.Context, space string, after int64, visit func
 		}
 		return visit(changeOf(event))
 	})
+}
+
+// Check implements Backend.
+func (l *Local) Check(ctx context.Context, space string) (graphstore.Report, error) {
+	if err := l.mayRead(ctx, space); err != nil {
+		return graphstore.Report{}, err
+	}
+	return l.Store.Check(ctx, l.ref(space))
+}
+
+// Backup implements Backend. It needs a right that names no space, since one could be
+// created between a check of each and the backup.
+func (l *Local) Backup(ctx context.Context, w io.Writer) (graphstore.BackupInfo, error) {
+	if err := l.mayRead(ctx, ""); err != nil {
+		return graphstore.BackupInfo{}, err
+	}
+	return l.Store.Backup(ctx, w, l.Namespace)
 }
 
 func changeOf(event graphstore.Event) Change {

@@ -101,7 +101,8 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.encoding, "encoding", "", "Encoding of input files that are not Unicode, such as windows-1252")
 	complete(root, "space", a.completeFrom("SHOW SPACES"))
 
-	root.AddCommand(a.pipeCommand(), a.importCommand(), a.exportCommand(), a.watchCommand())
+	root.AddCommand(a.pipeCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
+		a.checkCommand(), a.backupCommand(), a.restoreCommand())
 	return root
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	clientv3 "go.etcd.io/etcd/client/v3"
 	"k8s.io/cli-runtime/pkg/genericclioptions"
 	"k8s.io/client-go/tools/clientcmd"
 
@@ -105,15 +106,6 @@ func (a *app) open(ctx context.Context, flags *pflag.FlagSet) (graph backend.Bac
 	if err != nil {
 		return nil, nil, err
 	}
-	contact, cancel := context.WithTimeout(ctx, firstContact)
-	defer cancel()
-	if _, err := store.Snapshot(contact); err != nil {
-		closeStore()
-		if errors.Is(contact.Err(), context.DeadlineExceeded) {
-			err = fmt.Errorf("etcd at %s does not answer; check the address and the TLS flags: %w", strings.Join(l.etcd.Endpoints, ","), err)
-		}
-		return nil, nil, err
-	}
 	return newLocal(store, l.directNamespace()), closeStore, nil
 }
 
@@ -126,6 +118,12 @@ func (l *location) connect(ctx context.Context) (store *graphstore.Store, closeS
 	conn, err := l.etcd.Connect(ctx)
 	if err != nil {
 		return nil, nil, err
+	}
+	contact, cancel := context.WithTimeout(ctx, firstContact)
+	defer cancel()
+	if _, err := conn.Client.Get(contact, conn.Prefix, clientv3.WithCountOnly()); errors.Is(err, context.DeadlineExceeded) {
+		conn.Close()
+		return nil, nil, fmt.Errorf("etcd at %s does not answer: check the address and the TLS flags", strings.Join(l.etcd.Endpoints, ","))
 	}
 	store = graphstore.New(conn.Client, graphstore.Options{Prefix: conn.Prefix})
 	return store, func() { store.Close(); conn.Close() }, nil

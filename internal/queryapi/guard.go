@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path"
 
+	"k8s.io/apiserver/pkg/authentication/user"
 	"k8s.io/apiserver/pkg/authorization/authorizer"
 	"k8s.io/apiserver/pkg/endpoints/request"
 
@@ -28,18 +29,23 @@ type guard struct {
 }
 
 // backend returns the request's namespace, as far as its user may reach it.
-func (g *guard) backend(ctx context.Context) *backend.Local {
-	return &backend.Local{Store: g.store, Engine: g.engine, Namespace: request.NamespaceValue(ctx), Authorize: g.authorize}
+func (g *guard) backend(ctx context.Context) (backend.Backend, error) {
+	caller, hasUser := request.UserFrom(ctx)
+	info, hasInfo := request.RequestInfoFrom(ctx)
+	if !hasUser || !hasInfo || info.Namespace == "" {
+		return nil, diag.Errorf(diag.Forbidden, diag.Pos{}, "a request needs a user and a namespace")
+	}
+	return &backend.Local{
+		Store: g.store, Engine: g.engine, Namespace: info.Namespace,
+		Authorize: func(ctx context.Context, need query.Access) error {
+			return g.authorize(ctx, caller, info.Namespace, need)
+		},
+	}, nil
 }
 
-func (g *guard) authorize(ctx context.Context, need query.Access) error {
-	user, ok := request.UserFrom(ctx)
-	if !ok {
-		return diag.Errorf(diag.Forbidden, diag.Pos{}, "the request has no user")
-	}
-	namespace := request.NamespaceValue(ctx)
+func (g *guard) authorize(ctx context.Context, caller user.Info, namespace string, need query.Access) error {
 	decision, _, err := g.authorizer.Authorize(ctx, authorizer.AttributesRecord{
-		User: user, Verb: need.Verb, Namespace: namespace, ResourceRequest: true,
+		User: caller, Verb: need.Verb, Namespace: namespace, ResourceRequest: true,
 		APIGroup: spacesGroup, APIVersion: "*", Resource: spacesResource, Subresource: need.Subresource, Name: need.Space,
 	})
 	switch {
@@ -48,10 +54,10 @@ func (g *guard) authorize(ctx context.Context, need query.Access) error {
 	case err != nil:
 		return diag.Errorf(diag.Unavailable, diag.Pos{}, "the cluster could not be asked for permission: %v", err)
 	}
-	what := path.Join(spacesResource, need.Subresource)
+	which := "all spaces"
 	if need.Space != "" {
-		what += fmt.Sprintf(" of space %q", need.Space)
+		which = fmt.Sprintf("space %q", need.Space)
 	}
-	return diag.Errorf(diag.Forbidden, diag.Pos{}, "user %q cannot %s %s in namespace %q; ask for a role that allows it",
-		user.GetName(), need.Verb, what, namespace)
+	return diag.Errorf(diag.Forbidden, diag.Pos{}, "user %q cannot %s %s for %s in namespace %q; ask for a role that allows it",
+		caller.GetName(), need.Verb, path.Join(spacesResource, need.Subresource), which, namespace)
 }

@@ -1,9 +1,12 @@
 package queryapi
 
 import (
+	"strings"
+
 	metaopenapi "k8s.io/apiextensions-apiserver/pkg/generated/openapi"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/kube-openapi/pkg/common"
+	"k8s.io/kube-openapi/pkg/spec3"
 	"k8s.io/kube-openapi/pkg/validation/spec"
 
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
@@ -23,6 +26,27 @@ func definitions(ref common.ReferenceCallback) map[string]common.OpenAPIDefiniti
 	all := metaopenapi.GetOpenAPIDefinitions(ref)
 	all[v1alpha1.Query{}.OpenAPIModelName()] = common.OpenAPIDefinition{Schema: query, Dependencies: []string{objectMeta}}
 	return all
+}
+
+// advertiseFieldValidation tells kubectl that the server validates fields, which it looks for only
+// on a PATCH operation. Finding none, it would list all CRDs, and fail for a user who may not.
+func advertiseFieldValidation(document *spec3.OpenAPI) (*spec3.OpenAPI, error) {
+	if document.Paths == nil {
+		return document, nil
+	}
+	for name, path := range document.Paths.Paths {
+		if strings.HasSuffix(name, "/"+v1alpha1.Queries) && path.Post != nil {
+			path.Patch = &spec3.Operation{
+				VendorExtensible: path.Post.VendorExtensible,
+				OperationProps: spec3.OperationProps{
+					Description: "Not served. It is listed because kubectl looks here for the fieldValidation parameter of POST.",
+					Parameters:  path.Post.Parameters,
+					Deprecated:  true,
+				},
+			}
+		}
+	}
+	return document, nil
 }
 
 func specSchema() spec.Schema {

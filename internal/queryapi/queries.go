@@ -59,7 +59,11 @@ func (r *queries) Create(ctx context.Context, obj runtime.Object, _ rest.Validat
 }
 
 func (r *queries) run(ctx context.Context, spec v1alpha1.QuerySpec) (*v1alpha1.QueryStatus, error) {
-	result, err := r.graphs.backend(ctx).Execute(ctx, backend.Request{Space: spec.Space, Text: spec.Query, AtRevision: spec.AtRevision})
+	graph, err := r.graphs.backend(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result, err := graph.Execute(ctx, backend.Request{Space: spec.Space, Text: spec.Query, AtRevision: spec.AtRevision})
 	if err != nil {
 		return nil, err
 	}

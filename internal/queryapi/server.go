@@ -130,6 +130,7 @@ func newGenericConfig(scheme *runtime.Scheme, codecs serializer.CodecFactory, li
 	config.OpenAPIV3Config = genericserver.DefaultOpenAPIV3Config(definitions, namer)
 	config.OpenAPIConfig.Info.Title, config.OpenAPIConfig.Info.Version = "Asterism", version.String()
 	config.OpenAPIV3Config.Info = config.OpenAPIConfig.Info
+	config.OpenAPIV3Config.PostProcessSpec = advertiseFieldValidation
 	return config, nil
 }
 

@@ -1,12 +1,14 @@
 package queryapi
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"strconv"
 	"sync"
 	"time"
@@ -34,7 +36,7 @@ type streams struct {
 func (s *streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	info, ok := request.RequestInfoFrom(r.Context())
 	if !ok || info.APIGroup != v1alpha1.GroupVersion.Group || info.APIVersion != v1alpha1.GroupVersion.Version ||
-		info.Resource != v1alpha1.Streams || info.Verb != "watch" || info.Namespace == "" {
+		info.Resource != v1alpha1.Streams || info.Verb != "watch" {
 		s.next.ServeHTTP(w, r)
 		return
 	}
@@ -50,7 +52,7 @@ func (s *streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	defer cancel()
 
 	last := v1alpha1.Frame[struct{}]{End: true}
-	if err := serveStream(ctx, s.graphs.backend(ctx), r, out); err != nil {
+	if err := s.serve(ctx, r.URL.Query(), out); err != nil {
 		if s.stopping.Err() != nil && errors.Is(err, context.Canceled) {
 			err = errStopping
 		}
@@ -59,8 +61,11 @@ func (s *streams) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	_ = out.send(last, true) // If this fails, the client sees a stream with no end.
 }
 
-func serveStream(ctx context.Context, graph backend.Backend, r *http.Request, out *frames) error {
-	parameters := r.URL.Query()
+func (s *streams) serve(ctx context.Context, parameters url.Values, out *frames) error {
+	graph, err := s.graphs.backend(ctx)
+	if err != nil {
+		return err
+	}
 	space := parameters.Get(v1alpha1.SpaceParameter)
 	revision, err := strconv.ParseInt(cmp.Or(parameters.Get(v1alpha1.RevisionParameter), "0"), 10, 64)
 	if err != nil || revision < 0 {
@@ -79,9 +84,38 @@ func serveStream(ctx context.Context, graph backend.Backend, r *http.Request, ou
 		})
 	case v1alpha1.WatchStream:
 		return graph.Watch(ctx, space, revision, func(change backend.Change) error { return sendItem(out, &change, true) })
+	case v1alpha1.CheckStream:
+		report, err := graph.Check(ctx, space)
+		if err != nil {
+			return err
+		}
+		return sendItem(out, &report, false)
+	case v1alpha1.BackupStream:
+		return sendBackup(ctx, graph, out)
 	default:
 		return fmt.Errorf("this manager has no stream of kind %q", kind)
 	}
+}
+
+func sendBackup(ctx context.Context, graph backend.Backend, out *frames) error {
+	file := bufio.NewWriterSize(backupWriter{out}, 64<<10)
+	info, err := graph.Backup(ctx, file)
+	if err != nil {
+		return err
+	}
+	if err := file.Flush(); err != nil {
+		return err
+	}
+	return sendItem(out, &v1alpha1.BackupPiece{Info: info}, false)
+}
+
+type backupWriter struct{ out *frames }
+
+func (w backupWriter) Write(data []byte) (int, error) {
+	if err := sendItem(w.out, &v1alpha1.BackupPiece{Data: data}, false); err != nil {
+		return 0, err
+	}
+	return len(data), nil
 }
 
 // frames writes the lines of a stream.

@@ -109,7 +109,7 @@ func (l *layout) has(property string) bool {
 func (l *layout) checkComplete(schema graphstore.SchemaDefinition) error {
 	var missing []string
 	if _, ok := l.keys[rankColumn]; !ok && schema.Kind == graphstore.EdgeType {
-		missing = append(missing, rankColumn)
+		missing = append(missing, "rank")
 	}
 	var required error
 	for _, p := range schema.Properties {

@@ -3,10 +3,12 @@ package client
 import (
 	"context"
 	"encoding/json"
+	"io"
 	"strconv"
 
 	"k8s.io/client-go/rest"
 
+	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
@@ -14,7 +16,7 @@ import (
 
 // Describe implements backend.Backend.
 func (c *Client) Describe(ctx context.Context, space string, revision int64) (*backend.Space, error) {
-	return receiveOne[backend.Space](ctx, c.stream(v1alpha1.DescribeStream, space, revision))
+	return receiveOne[*backend.Space](ctx, c.stream(v1alpha1.DescribeStream, space, revision))
 }
 
 // Scan implements backend.Backend.
@@ -26,6 +28,21 @@ func (c *Client) Scan(ctx context.Context, space, schema string, revision int64,
 // Watch implements backend.Backend.
 func (c *Client) Watch(ctx context.Context, space string, after int64, visit func(backend.Change) error) error {
 	return receive(ctx, c.stream(v1alpha1.WatchStream, space, after), visit)
+}
+
+// Check implements backend.Backend.
+func (c *Client) Check(ctx context.Context, space string) (graphstore.Report, error) {
+	return receiveOne[graphstore.Report](ctx, c.stream(v1alpha1.CheckStream, space, 0))
+}
+
+// Backup implements backend.Backend.
+func (c *Client) Backup(ctx context.Context, w io.Writer) (info graphstore.BackupInfo, err error) {
+	err = receive(ctx, c.stream(v1alpha1.BackupStream, "", 0), func(piece v1alpha1.BackupPiece) error {
+		info = piece.Info
+		_, err := w.Write(piece.Data)
+		return err
+	})
+	return info, err
 }
 
 func (c *Client) stream(kind, space string, revision int64) *rest.Request {
@@ -60,10 +77,14 @@ func receive[T any](ctx context.Context, request *rest.Request, visit func(T) er
 	}
 }
 
-func receiveOne[T any](ctx context.Context, request *rest.Request) (*T, error) {
-	var only T
-	if err := receive(ctx, request, func(item T) error { only = item; return nil }); err != nil {
-		return nil, err
+func receiveOne[T any](ctx context.Context, request *rest.Request) (only T, err error) {
+	received := false
+	err = receive(ctx, request, func(item T) error {
+		only, received = item, true
+		return nil
+	})
+	if err == nil && !received {
+		err = failure(diag.Unavailable, "the stream from the query API is empty")
 	}
-	return &only, nil
+	return only, err
 }

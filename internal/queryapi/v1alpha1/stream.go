@@ -27,7 +27,7 @@ const (
 	ScanStream     = "scan"     // Records
 	WatchStream    = "watch"    // backend.Changes
 	CheckStream    = "check"    // one graphstore.Report
-	BackupStream   = "backup"   // pieces of the file
+	BackupStream   = "backup"   // BackupPieces
 )
 
 // Frame is a line of a stream. The last has Error or End set, so a stream that was cut short
@@ -36,6 +36,12 @@ type Frame[T any] struct {
 	Item  *T          `json:"item,omitempty"`
 	Error *diag.Error `json:"error,omitempty"`
 	End   bool        `json:"end,omitempty"`
+}
+
+// BackupPiece is the next part of a backup file or, last of all, its description.
+type BackupPiece struct {
+	Data []byte                `json:"data,omitempty"`
+	Info graphstore.BackupInfo `json:"info,omitzero"`
 }
 
 // Record is a backend.Record, less the name of its schema.

@@ -1,0 +1,72 @@
+package plugin_test
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/asterism-graph/asterism/internal/etcd"
+)
+
+func TestBackupAndRestore(t *testing.T) {
+	everywhere(t, func(t *testing.T, newGraph func(*testing.T) plugin) {
+		namespace, file := uniqueName(), filepath.Join(t.TempDir(), "graph.backup")
+		source, target := newGraph(t).with("-n", namespace), onDataDir(t).with("-n", namespace)
+		source.ok("-f", "testdata/odd.ngql")
+		expectIn(t, source.run("backup", "-f", file).stderr, "Backed up namespace "+namespace, "2 spaces")
+		source.with("-n", "misspelt").fails("nothing to back up", "backup", "-f", file)
+
+		content, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		target.fails("cut.backup: ", "restore", "-f", writeFile(t, "cut.backup", string(content[:len(content)-1])))
+		target.ok("restore", "-f", file)
+		expect(t, contents(target, "Odd space/1"), contents(source, "Odd space/1"))
+		target.fails("graph.backup: ", "restore", "-f", file)
+	})
+}
+
+func TestADirectBackupCoversEveryNamespace(t *testing.T) {
+	p := onDataDir(t)
+	p.with("-n", "a").shop()
+	p.with("-n", "b").shop()
+	expectIn(t, p.run("backup", "-f", "-").stderr, "the whole store", "2 spaces, 10 records")
+}
+
+func TestRestoreSaysThatItNeedsDirectAccess(t *testing.T) {
+	onCluster(t).fails("needs direct access", "restore", "-f", "any.backup")
+}
+
+func TestCheckListsDanglingEdges(t *testing.T) {
+	everywhere(t, func(t *testing.T, newGraph func(*testing.T) plugin) {
+		p := newGraph(t)
+		p.fails("no space to check", "check")
+		p.shop().ok(`INSERT EDGE calls() VALUES "web"->"crat":()`)
+		expectIn(t, p.ok("check"), `DanglingEdge: calls "web"->"crat"@0`, "3 edges, with 0 faults and 1 dangling edge.")
+		expectIn(t, p.ok("check", "--space", "shop", "-o", "json"), `{"space":"shop",`, `"danglingCount":1`)
+	})
+}
+
+func TestCheckFailsOnADamagedStore(t *testing.T) {
+	flags := etcd.Flags{DataDir: t.TempDir()}
+	p := plugin{t: t}.with("--data-dir", flags.DataDir).shop()
+	conn, err := flags.Connect(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The last key of the data is one direction of an edge.
+	last, err := conn.Client.Get(t.Context(), conn.Prefix+"d/", clientv3.WithLastKey()...)
+	if err == nil {
+		_, err = conn.Client.Delete(t.Context(), string(last.Kvs[0].Key))
+	}
+	if conn.Close(); err != nil {
+		t.Fatal(err)
+	}
+	if got := p.run("check"); got.code != 1 || !strings.Contains(got.stdout, "HalfEdge: calls") {
+		t.Errorf("got %+v", got)
+	}
+}
