@@ -61,7 +61,7 @@ type Receipt struct {
 	Drifted []Key
 	// Corrected lists those that this call wrote again.
 	Corrected []Key
-	// AsOf is the revision at which all this held.
+	// AsOf is a revision up to which every change has been taken into account.
 	AsOf int64
 }
 
@@ -227,11 +227,14 @@ func (l *ledger) save(next storedReceipt, ran bool) Commit {
 
 // stamp fills in what only the commit could tell.
 func (r Receipt) stamp(outcome commit.Outcome) Receipt {
-	if r.AsOf = outcome.Revision; r.Revision == 0 {
+	if r.AsOf = asOf(outcome); r.Revision == 0 {
 		r.Revision = outcome.Revision
 	}
 	return r
 }
+
+// asOf is one short of the commit, because other writes may have followed within the same revision.
+func asOf(outcome commit.Outcome) int64 { return max(0, outcome.Revision-1) }
 
 // release runs fn, and leaves a tombstone in place of the receipt.
 func (s *Store) release(ctx context.Context, v Version, fn func(*ledger) error) error {

@@ -71,7 +71,7 @@ func (s *Store) Apply(ctx context.Context, r Resource) (Receipt, error) {
 		return Receipt{}, tendErr
 	}
 	// The error held at the earlier revision, and a change since then may have ended it.
-	receipt.AsOf = outcome.Revision
+	receipt.AsOf = asOf(outcome)
 	return receipt, err
 }
 
@@ -92,7 +92,7 @@ func (s *Store) Tend(ctx context.Context, v Version, reportDrift bool) (Receipt,
 	if err != nil {
 		return Receipt{}, err
 	}
-	receipt.AsOf = outcome.Revision
+	receipt.AsOf = asOf(outcome)
 	return receipt, nil
 }
 

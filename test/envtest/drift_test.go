@@ -100,12 +100,8 @@ func TestALossBehindACutAndCompactedWatchIsRepaired(t *testing.T) {
 	watches := w.faults.watches.Load()
 	w.faults.watchGate.Lock()
 	(*w.faults.cutWatch.Load())()
-	w.eventually(func() string {
-		if w.faults.watches.Load() == watches {
-			return "no new watch"
-		}
-		return ""
-	})
+	started := func() int { return int(w.faults.watches.Load() - watches) }
+	w.awaitCount(started, 1)
 	_, deleteErr := w.faults.etcd.Delete(t.Context(), record)
 	w.query(`INSERT VERTEX host() VALUES "later":()`)
 	_, compactErr := w.faults.etcd.Compact(t.Context(), w.revision())
@@ -114,8 +110,11 @@ func TestALossBehindACutAndCompactedWatchIsRepaired(t *testing.T) {
 	w.must(compactErr)
 
 	w.expectEventually(allLinks, `"a", "unwatched", 1`)
-	if started := w.faults.watches.Load() - watches; started != 2 {
-		t.Errorf("%d watches were started; want one that finds its history compacted, and one more", started)
+	w.awaitCount(started, 2)
+	w.expect(`DELETE EDGE link "a"->"unwatched"`, ``)
+	w.expectEventually(allLinks, `"a", "unwatched", 1`)
+	if started() != 2 {
+		t.Errorf("%d watches were started; want one that finds its history compacted, and one more", started())
 	}
 }
 

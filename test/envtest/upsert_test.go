@@ -117,7 +117,7 @@ func TestFailedOperationsKeepTheOldValue(t *testing.T) {
 		{`set: ["n = 0", "label = label + label + label"]`, "TooLarge", "limit"},
 		{`set: ["n = 0", "n = = 1"]`, "InvalidExpression", "upsert.set[1]"},
 		{`set: ["lable = 'x'"]`, "UnknownProperty", `"label"`},
-		{`set: ["n = 0"], when: "42"`, "InvalidExpression", "WHEN"},
+		{`set: ["n = 0"], when: "42"`, "InvalidExpression", "when: line 1"},
 	} {
 		status := w.settle(fmt.Sprint("Edge/bad", i), `type: link, src: a, dst: b, upsert: {`+c.operation+`}`, c.reason)
 		w.expectContains(ready(status).Message, c.message)

@@ -57,9 +57,12 @@ func TestAll64BitsSurvive(t *testing.T) {
 		}
 		w.expect(`GO FROM `+n+` OVER link YIELD edge AS e`, strings.ReplaceAll(`[:link N->N @N {n: N}]`, "N", n))
 	}
-	viaKubectl("Edge/near", `type: link, src: 1, dst: 2, properties: {"n": 9007199254740992}`, "Inserted")
-	viaKubectl("Edge/near", `type: link, src: 1, dst: 2, properties: {"n": 9007199254740993}`, "Overwritten")
-	w.expect(`FETCH PROP ON link 1->2 YIELD link.n`, `9007199254740993`)
+	// Client-side apply compares numbers as floats, so it needs the expression to send such an edit at all.
+	w.settle("Edge/near", `type: link, src: 1, dst: 2, properties: {"n": 9007199254740992}`, "Inserted")
+	w.settle("Edge/near", `type: link, src: 1, dst: 2, properties: {"n": 9007199254740993}`, "Overwritten")
+	viaKubectl("Edge/quoted", `type: link, src: 1, dst: 3, properties: {"n": {expr: "9007199254740992"}}`, "Inserted")
+	viaKubectl("Edge/quoted", `type: link, src: 1, dst: 3, properties: {"n": {expr: "9007199254740993"}}`, "Overwritten")
+	w.expect(`GO FROM 1 OVER link YIELD link.n`, `9007199254740993; 9007199254740993`)
 	viaKubectl("Edge/words", `type: link, src: one, dst: 2`, "InvalidVID")
 }
 

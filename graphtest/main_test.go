@@ -1,0 +1,21 @@
+package graphtest_test
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/asterism-graph/asterism/internal/controlplane"
+)
+
+// TestMain does what setup-envtest does for other suites: it tells envtest where its programs are.
+func TestMain(m *testing.M) {
+	for _, name := range []string{"etcd", "kubectl", "kube-apiserver"} {
+		path, err := controlplane.Binary(name)
+		check(err)
+		if name == "kube-apiserver" {
+			check(os.Setenv("KUBEBUILDER_ASSETS", filepath.Dir(path)))
+		}
+	}
+	m.Run()
+}
