@@ -27,7 +27,9 @@ type variable struct {
 // frame is the variables between one projection and the next, and the operators that bind them.
 // All its rows have one width, and each operator fills its own slots in place.
 type frame struct {
-	x         *execution
+	x *execution
+	// space is nil in a query without a pattern, which needs no right to read the schema.
+	space     *graphstore.Space
 	width     *int
 	variables map[string]*variable
 	// named lists what * stands for.
@@ -35,8 +37,8 @@ type frame struct {
 	operators []operator
 }
 
-func (x *execution) newFrame(columns []column) *frame {
-	f := &frame{x: x, width: new(int), variables: map[string]*variable{}}
+func (x *execution) newFrame(space *graphstore.Space, columns []column) *frame {
+	f := &frame{x: x, space: space, width: new(int), variables: map[string]*variable{}}
 	for _, c := range columns {
 		f.declare(&syntax.Name{Text: c.name}, c.kind).bound = true
 	}
@@ -46,7 +48,7 @@ func (x *execution) newFrame(columns []column) *frame {
 
 // branch returns a frame on the same rows, whose variables and operators stay its own.
 func (f *frame) branch() *frame {
-	return &frame{x: f.x, width: f.width, variables: maps.Clone(f.variables)}
+	return &frame{x: f.x, space: f.space, width: f.width, variables: maps.Clone(f.variables)}
 }
 
 func (f *frame) add(operators ...operator) { f.operators = append(f.operators, operators...) }
@@ -65,12 +67,14 @@ func (f *frame) declare(name *syntax.Name, kind value.Kind) *variable {
 }
 
 func (x *execution) planCypher(s *syntax.Cypher) (p *plan, err error) {
+	var space *graphstore.Space
 	if s.HasPattern {
 		if err := x.open(s); err != nil {
 			return nil, err
 		}
+		space = x.space
 	}
-	p, f := &plan{rows: oneRow}, x.newFrame(nil)
+	p, f := &plan{rows: oneRow}, x.newFrame(space, nil)
 	for _, clause := range s.Clauses {
 		switch clause := clause.(type) {
 		case *syntax.Match:
@@ -120,7 +124,7 @@ func (f *frame) project(clause *syntax.Projection, in stream) (*plan, *frame, er
 	if err != nil {
 		return nil, nil, err
 	}
-	p, next := &plan{columns, in.through(f.operators...).through(project)}, f.x.newFrame(columns)
+	p, next := &plan{columns, in.through(f.operators...).through(project)}, f.x.newFrame(f.space, columns)
 	if err := next.arrange(clause, yield.Items); err != nil {
 		return nil, nil, err
 	}
@@ -147,6 +151,9 @@ func (f *frame) items(clause *syntax.Projection) (syntax.Yield, error) {
 	}
 	if yield.Items = append(yield.Items, clause.Yield.Items...); yield.Items == nil && clause.Return {
 		return yield, semantic(clause, "there are no variables for * to stand for; name a node or an edge")
+	}
+	if len(yield.Items) > syntax.MaxColumns {
+		return yield, tooMany(clause, "columns")
 	}
 	return yield, nil
 }
@@ -200,12 +207,17 @@ func (f *frame) resolve(e syntax.Expr) (*expr.Expr, error) {
 		if v == nil || !v.bound {
 			return nil, semantic(e, "%q is not defined here%s", e.Text, f.suggest(e.Text))
 		}
-		v.whole = true
-		return expr.Slot(v.slot, v.kind), nil
+		if v.whole = true; v.kind == value.KindVertex || v.kind == value.KindEdge || v.kind == value.KindPath {
+			return expr.Slot(v.slot, v.kind), nil
+		}
+		// As in NebulaGraph, what WITH computed is checked only when it is used.
+		return expr.Slot(v.slot, value.KindAny), nil
 	case *syntax.Call:
 		return f.identity(e), nil
 	case *syntax.Attribute:
-		return f.tagProperty(e), nil
+		if f.space != nil {
+			return f.tagProperty(e), nil
+		}
 	case *syntax.Pattern:
 		return f.patternColumn(e)
 	case *expr.LocalPattern:
@@ -248,7 +260,7 @@ func (f *frame) identity(call *syntax.Call) *expr.Expr {
 func (f *frame) tagProperty(e *syntax.Attribute) *expr.Expr {
 	tag, ok := e.Of.(*syntax.Attribute)
 	if !ok {
-		if f.boundAs(e.Of, value.KindVertex) != nil && schemaNamed(f.x.space.Schemas, e.Name.Text) == nil && e.Name.Text != "_vid" {
+		if f.boundAs(e.Of, value.KindVertex) != nil && schemaNamed(f.space.Schemas, e.Name.Text) == nil && e.Name.Text != "_vid" {
 			f.x.warn("%s is always NULL, since there is no such tag; a property is written variable.tag.property", syntax.Format(e))
 		}
 		return nil
@@ -257,7 +269,7 @@ func (f *frame) tagProperty(e *syntax.Attribute) *expr.Expr {
 	if v == nil {
 		return nil
 	}
-	schema, err := f.x.space.Schema(graphstore.Tag, tag.Name.Text)
+	schema, err := f.space.Schema(graphstore.Tag, tag.Name.Text)
 	var i int
 	if err == nil {
 		i, err = schema.Property(e.Name.Text)
@@ -270,94 +282,4 @@ func (f *frame) tagProperty(e *syntax.Attribute) *expr.Expr {
 	return &expr.Expr{Kind: kindOf(schema.Properties[i].Type), Eval: func(env *expr.Env) value.Value {
 		return expr.Attribute(expr.Attribute(env.Row[v.slot], schema.Name), e.Name.Text)
 	}}
-}
-
-// subquery plans a pattern that is used as an expression, in the branch f. It returns the slot of its paths.
-func (f *frame) subquery(pattern *syntax.Pattern) (slot int, err error) {
-	var names []*syntax.Name
-	for _, node := range pattern.Nodes {
-		names = append(names, node.Variable)
-	}
-	for _, edge := range pattern.Edges {
-		names = append(names, edge.Variable)
-	}
-	for _, name := range names {
-		if name != nil && (f.variables[name.Text] == nil || !f.variables[name.Text].bound) {
-			return 0, semantic(name, "a pattern in an expression cannot define %q; leave the name out, or bind it with MATCH", name.Text)
-		}
-	}
-	path := f.declare(nil, value.KindPath)
-	path.whole = true
-	m := &matcher{frame: f}
-	if err := m.addChain(pattern, path); err != nil {
-		return 0, err
-	}
-	return path.slot, m.plan()
-}
-
-// patternColumn computes the matches of a pattern for a batch of rows at once, ahead of the
-// operator that is being compiled.
-func (f *frame) patternColumn(pattern *syntax.Pattern) (*expr.Expr, error) {
-	inner := f.branch()
-	pathSlot, err := inner.subquery(pattern)
-	if err != nil {
-		return nil, err
-	}
-	result, origin := inner.declare(nil, value.KindList).slot, inner.declare(nil, value.KindInt).slot
-	f.add(f.x.batched(func(batch []row, emit sink) error {
-		held, paths := f.x.reserve(), make([]value.List, len(batch))
-		defer held.release()
-		if err := numbered(batch, origin).through(inner.operators...)(func(r row) error {
-			i := r[origin].(value.Int)
-			paths[i] = append(paths[i], r[pathSlot])
-			return held.add(value.Size(r[pathSlot]))
-		}); err != nil {
-			return err
-		}
-		for i, r := range batch {
-			r[result] = paths[i]
-		}
-		return f.x.replay(batch)(emit)
-	}))
-	return expr.Slot(result, value.KindList), nil
-}
-
-// numbered emits copies of rows, each with its position in slot.
-func numbered(rows []row, slot int) stream {
-	return func(emit sink) error {
-		var out row
-		for i, r := range rows {
-			out = append(out[:0], r...)
-			out[slot] = value.Int(i)
-			if err := emit(out); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
-}
-
-// localPattern compiles a pattern inside a comprehension, which has to be matched item by item.
-func (f *frame) localPattern(pattern *expr.LocalPattern) (*expr.Expr, error) {
-	inner, locals := f.branch(), map[int]*expr.Expr{}
-	for name, local := range pattern.Locals {
-		v := inner.declare(&syntax.Name{Text: name}, value.KindAny)
-		v.bound, locals[v.slot] = true, local
-	}
-	pathSlot, err := inner.subquery(pattern.Pattern)
-	return &expr.Expr{Kind: value.KindList, Eval: func(env *expr.Env) value.Value {
-		outer, start, paths, held := env.Row, slices.Clone(env.Row), value.List{}, f.x.reserve()
-		for slot, local := range locals {
-			start[slot] = local.Eval(env)
-		}
-		err := f.x.replay([]row{start}).through(inner.operators...)(func(r row) error {
-			paths = append(paths, r[pathSlot])
-			return held.add(value.Size(r[pathSlot]))
-		})
-		held.release()
-		if env.Row = outer; err != nil {
-			return env.Fail(err)
-		}
-		return paths
-	}}, err
 }

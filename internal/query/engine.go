@@ -7,6 +7,7 @@ package query
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"log/slog"
 	"runtime/debug"
 	"time"
@@ -101,7 +102,11 @@ func (e *Engine) Execute(ctx context.Context, req Request) (result *Result, err 
 		}
 	}()
 	if result, err = x.run(); err != nil {
-		return nil, x.explain(err, diag.Pos{})
+		explained := x.explain(err, diag.Pos{})
+		if x.lastWrite > 0 {
+			explained.Message += fmt.Sprintf(" (earlier writes, up to the one on line %d, have taken effect)", x.lastWrite)
+		}
+		return nil, explained
 	}
 	return result, nil
 }

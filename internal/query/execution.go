@@ -29,7 +29,9 @@ type execution struct {
 	space    *graphstore.Space
 
 	revision int64
-	warnings []string
+	// lastWrite is the line of the last statement that changed the store, and line that of the current one.
+	line, lastWrite int
+	warnings        []string
 }
 
 // action is a statement that has passed its checks.
@@ -133,11 +135,21 @@ func (x *execution) rehearse(statements []syntax.Statement) error {
 
 func (x *execution) execute(s syntax.Statement) (*Result, error) {
 	defer x.env.Rewind(x.env.Mark())
+	x.line = s.Pos().Line
+	held := x.env.Held()
 	act, err := x.prepare(s)
 	if err != nil {
 		return nil, err
 	}
-	return act()
+	result, err := act()
+	// Only the rows of a variable outlive their statement.
+	x.env.Release(x.env.Held() - held)
+	if _, isAssignment := s.(*syntax.Assign); isAssignment && err == nil {
+		for _, r := range result.Rows {
+			x.env.Hold(value.SizeOfAll(r))
+		}
+	}
+	return result, err
 }
 
 // prepare checks s against the schema. It changes the current space and declares variables, but
@@ -153,7 +165,7 @@ func (x *execution) prepare(statement syntax.Statement) (action, error) {
 	case *syntax.Assign:
 		return x.prepareAssignment(s)
 	}
-	_, act, err := x.prepareQuery(statement, false)
+	_, act, err := x.prepareQuery(statement)
 	return act, err
 }
 
@@ -161,7 +173,7 @@ func (x *execution) prepareAssignment(s *syntax.Assign) (action, error) {
 	if x.variables[s.Variable] != nil {
 		return nil, semantic(s, "$%s is already assigned; choose another name", s.Variable)
 	}
-	columns, act, err := x.prepareQuery(s.Query, true)
+	columns, act, err := x.prepareQuery(s.Query)
 	if err != nil {
 		return nil, err
 	}
@@ -176,8 +188,8 @@ func (x *execution) prepareAssignment(s *syntax.Assign) (action, error) {
 	}, nil
 }
 
-// prepareQuery checks a query, which may end in a write. If keep is set, its rows stay on the budget.
-func (x *execution) prepareQuery(s syntax.Statement, keep bool) ([]column, action, error) {
+// prepareQuery checks a query, which may end in a write.
+func (x *execution) prepareQuery(s syntax.Statement) ([]column, action, error) {
 	last := s
 	for pipe, ok := last.(*syntax.Pipe); ok; pipe, ok = last.(*syntax.Pipe) {
 		last = pipe.Right
@@ -190,15 +202,12 @@ func (x *execution) prepareQuery(s syntax.Statement, keep bool) ([]column, actio
 	if err != nil {
 		return nil, nil, err
 	}
-	return p.columns, func() (*Result, error) { return x.collect(p, keep) }, nil
+	return p.columns, func() (*Result, error) { return x.collect(p) }, nil
 }
 
-func (x *execution) collect(p *plan, keep bool) (*Result, error) {
+func (x *execution) collect(p *plan) (*Result, error) {
 	result := &Result{Columns: titles(p.columns)}
 	held := x.reserve()
-	if !keep {
-		defer held.release()
-	}
 	return result, p.rows(func(r row) error {
 		if len(result.Rows) == x.limits.MaxRows {
 			return diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the result has more than %d rows; narrow it with WHERE or LIMIT", x.limits.MaxRows)
@@ -255,6 +264,10 @@ func (x *execution) loadSpace(name string, at syntax.Node) (*graphstore.Space, e
 
 func semantic(at syntax.Node, format string, args ...any) error {
 	return diag.Errorf(diag.Semantic, at.Pos(), format, args...)
+}
+
+func tooMany(at syntax.Node, what string) error {
+	return diag.Errorf(diag.LimitExceeded, at.Pos(), "more than %d %s; split the statement", syntax.MaxColumns, what)
 }
 
 var storeReasons = map[graphstore.Reason]diag.Reason{

@@ -30,7 +30,10 @@ func (x *execution) planFetch(s *syntax.Fetch, input *plan) (*plan, error) {
 		c, fetch = x.vertexCursor(list), func(c *cursor) operator { return x.fetchVertices(c, s.Yield.Items == nil) }
 	}
 	columns, project, err := x.selection(yield, c.resolve)
-	return &plan{columns, stream(keys.valid).through(fetch(c), project)}, err
+	if err != nil {
+		return nil, err
+	}
+	return &plan{columns, stream(keys.valid).through(fetch(c), project)}, nil
 }
 
 // fetchVertices puts the cursor on each vertex that exists or, with needsTag, that has one of its tags.

@@ -60,7 +60,10 @@ func (x *execution) planGo(s *syntax.Go, input *plan) (_ *plan, err error) {
 		return nil, err
 	}
 	columns, project, err := x.selection(yield, w.resolve)
-	return &plan{columns, project(w.run)}, err
+	if err != nil {
+		return nil, err
+	}
+	return &plan{columns, project(w.run)}, nil
 }
 
 func attribute(at syntax.At, of syntax.Expr, name string) *syntax.Attribute {

@@ -35,6 +35,9 @@ func (x *execution) planLookup(s *syntax.Lookup) (*plan, error) {
 		yield.Items = keyItems(schema.Kind)
 	}
 	columns, project, err := x.selection(yield, c.resolve)
+	if err != nil {
+		return nil, err
+	}
 	records := stream(func(emit sink) error {
 		return x.scan(schema, bounds, func(record graphstore.Record) error {
 			if c.edge.Edge = record; c.vertex != nil {
@@ -46,7 +49,7 @@ func (x *execution) planLookup(s *syntax.Lookup) (*plan, error) {
 			return emit(nil)
 		})
 	})
-	return &plan{columns, records.through(x.filter(where), project)}, err
+	return &plan{columns, records.through(x.filter(where), project)}, nil
 }
 
 // keyItems returns the columns of a LOOKUP without YIELD.

@@ -171,6 +171,9 @@ func (m *matcher) addEdge(c *chain, pattern *syntax.EdgePattern) (err error) {
 }
 
 func (m *matcher) plan() error {
+	if len(m.pending) > syntax.MaxColumns {
+		return tooMany(m.pending[syntax.MaxColumns], "conditions in one MATCH")
+	}
 	if err := m.testReady(); err != nil {
 		return err
 	}

@@ -235,7 +235,7 @@ func (in *inputScope) expand(items []syntax.Item) ([]syntax.Item, error) {
 			expanded = append(expanded, syntax.Item{Expr: &syntax.Column{At: star.At, Variable: star.Variable, Name: c.name}})
 		}
 		if len(expanded) > syntax.MaxColumns {
-			return nil, diag.Errorf(diag.LimitExceeded, star.Pos(), "more than %d columns; name the ones you need", syntax.MaxColumns)
+			return nil, tooMany(star, "columns")
 		}
 	}
 	return expanded, nil

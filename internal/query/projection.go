@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
@@ -123,8 +124,7 @@ func (g *grouping) run(in stream) stream {
 				accumulators[i] = aggregate.Start()
 			}
 			groups = append(groups, accumulators)
-			_ = seen.held.add(entryBytes * int64(len(accumulators))) // the error is sticky, and the next line returns it
-			return keys.add(key)
+			return cmp.Or(seen.held.add(entryBytes*int64(len(accumulators))), keys.add(key))
 		}
 		if len(g.keys) == 0 { // one group, even of no rows
 			if err := start(); err != nil {

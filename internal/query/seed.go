@@ -40,7 +40,9 @@ func (m *matcher) bestSeed(c *chain) seed {
 		}
 	}
 	for i, n := range c.nodes {
-		consider(i, m.nodeSeed(n))
+		if consider(i, m.nodeSeed(n)); m.x.env.Err() != nil {
+			return best // planning has run out of time
+		}
 	}
 	for i, e := range c.edges {
 		if e.Repeated || len(e.types) != 1 || e.Direction == syntax.Both {

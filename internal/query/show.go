@@ -109,7 +109,11 @@ func (x *execution) planDescribe(s *syntax.Describe) (*plan, error) {
 // defaultOf returns the value of a default, or its text if the value changes.
 func defaultOf(p graphstore.Property) value.Value {
 	if constant, err := expr.ParseConstant(p.Default); err == nil && constant.Pure() {
-		if v, err := constant.Eval(); err == nil {
+		v, err := constant.Eval()
+		if s, ok := v.(value.String); ok && p.Type.Length() > 0 && len(s) > p.Type.Length() {
+			return value.String(strings.ToValidUTF8(string(s[:p.Type.Length()]), ""))
+		}
+		if err == nil {
 			return v
 		}
 	}

@@ -121,13 +121,7 @@ func (x *execution) insertedProperties(schema *graphstore.Schema, target syntax.
 func (x *execution) insertedValues(s *syntax.Insert, width int) (rows []row, err error) {
 	for n, list := range s.Values {
 		if len(list) != width {
-			at := syntax.Node(s)
-			if s.Keys.Edges != nil {
-				at = s.Keys.Edges[n].Src
-			} else if s.Keys.VIDs != nil {
-				at = s.Keys.VIDs[n]
-			}
-			return nil, semantic(at, "this row has %d values for %d properties", len(list), width)
+			return nil, semantic(s.Keys.First(n), "the number of values in this row, %d, is not that of the properties, %d", len(list), width)
 		}
 		r := make(row, width)
 		for i, e := range list {
@@ -241,6 +235,9 @@ func (x *execution) write(m *mutation) (*Result, error) {
 
 func (x *execution) report(m *mutation, b *batch, commit graphstore.Commit, owners []*graphstore.Owner) *Result {
 	result := &Result{Columns: titles(m.columns), Result: commit.Result()}
+	if slices.ContainsFunc(commit.Outcomes, func(o graphstore.Outcome) bool { return o.Result == graphstore.Deleted }) {
+		result.Result = graphstore.Deleted // deleting a vertex tries every tag, and most are not there
+	}
 	for i, key := range b.keys {
 		outcome := commit.Outcomes[min(i, len(commit.Outcomes)-1)] // a deletion with edges has one for all
 		for _, warning := range outcome.Warnings {
@@ -269,7 +266,9 @@ func (x *execution) commit(write func(context.Context) (revision int64, err erro
 	ctx, cancel := context.WithTimeout(x.caller, commitTimeout)
 	defer cancel()
 	revision, err := write(ctx)
-	x.revision = max(x.revision, revision)
+	if err == nil {
+		x.revision, x.lastWrite = revision, x.line
+	}
 	return err
 }
 

@@ -86,6 +86,14 @@ func timeField(t time.Time, name string, hasDate, hasClock bool) value.Value {
 	return value.UnknownProperty
 }
 
+func (c *compiler) subscript(e *syntax.Subscript) *Expr {
+	of, index := c.compile(e.Of), c.compile(e.Index)
+	if trial(subscript, of, index) == value.BadType {
+		return c.refuse(e, "a value of type %s takes no subscript of type %s", of.Kind, index.Kind)
+	}
+	return c.apply(e, value.KindAny, subscript, of, index)
+}
+
 func subscript(env *Env, of, index value.Value) value.Value {
 	if list, ok := of.(value.List); ok {
 		i, ok := index.(value.Int)

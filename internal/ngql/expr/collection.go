@@ -201,6 +201,9 @@ func (c *compiler) slice(e *syntax.Slice) *Expr {
 	if e.To != nil {
 		to = c.compile(e.To)
 	}
+	if !lists.admits(of.Kind) || !ints.admits(from.Kind) || !ints.admits(to.Kind) {
+		return c.refuse(e, "a slice takes a list and integers, as in names[1..3]")
+	}
 	return c.fold(e, &Expr{Kind: value.KindList, Eval: func(env *Env) value.Value {
 		return env.note(sliceOf(of.Eval(env), from.Eval(env), to.Eval(env)))
 	}}, of, from, to)

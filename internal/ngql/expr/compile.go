@@ -96,7 +96,7 @@ func (c *compiler) compile(e syntax.Expr) *Expr {
 	case *syntax.Attribute:
 		return c.attribute(e)
 	case *syntax.Subscript:
-		return c.apply(e, value.KindAny, subscript, c.compile(e.Of), c.compile(e.Index))
+		return c.subscript(e)
 	case *syntax.Slice:
 		return c.slice(e)
 	case *syntax.Unary:
@@ -194,11 +194,14 @@ func (c *compiler) fold(e syntax.Expr, x *Expr, operands ...*Expr) *Expr {
 	c.env.fault = nil
 	v := x.Eval(c.env)
 	_, isCall := e.(*syntax.Call)
+	_, isUnary := e.(*syntax.Unary)
 	switch {
 	case c.env.err != nil:
 		return c.fail(place(c.env.err, e.Pos()))
 	case !isCall && (v == value.Overflow || v == value.DivisionByZero):
 		return c.refuse(e, "%.80s is %s", syntax.Format(e), v)
+	case isUnary && v == value.BadData:
+		return c.refuse(e, "%.80s does not convert", syntax.Format(e))
 	case c.env.fault != nil:
 		return x // so that a write meets the fault when it runs
 	}

@@ -134,6 +134,9 @@ func (e *Env) Hold(bytes int64) bool {
 	return e.fits(bytes)
 }
 
+// Held returns the memory taken with Hold and not yet released.
+func (e *Env) Held() int64 { return e.held }
+
 // Release returns memory taken with Hold.
 func (e *Env) Release(bytes int64) { e.held -= bytes }
 

@@ -1,7 +1,6 @@
 package expr
 
 import (
-	"context"
 	"math"
 	"slices"
 	"strings"
@@ -40,6 +39,15 @@ var samples = map[value.Kind]value.Value{
 	value.KindEdge: &value.Edge{Src: value.Int(1), Dst: value.Int(1)}, value.KindPath: &value.Path{},
 }
 
+// trial applies op to samples of the kinds of its operands. It gives NULL if one is not known.
+func trial(op operator, left, right *Expr) value.Value {
+	a, b := samples[left.Kind], samples[right.Kind]
+	if a == nil || b == nil {
+		return value.Null{}
+	}
+	return op(newWriteEnv(nil), a, b)
+}
+
 func (c *compiler) binary(e *syntax.Binary) *Expr {
 	if e.Op == "AND" || e.Op == "OR" || e.Op == "XOR" {
 		return c.logical(e)
@@ -50,14 +58,11 @@ func (c *compiler) binary(e *syntax.Binary) *Expr {
 	if op == nil {
 		op, kind = arithmetic[name], value.KindAny
 	}
-	if a, b := samples[left.Kind], samples[right.Kind]; a != nil && b != nil {
-		result := op(NewEnv(context.Background(), math.MaxInt64), a, b)
-		if result == value.BadType {
-			return c.refuse(e, "%s cannot be applied to %s and %s", e.Op, left.Kind, right.Kind)
-		}
-		if kind == value.KindAny {
-			kind = value.KindOf(result)
-		}
+	switch result := trial(op, left, right); {
+	case result == value.BadType:
+		return c.refuse(e, "%s cannot be applied to %s and %s", e.Op, left.Kind, right.Kind)
+	case kind == value.KindAny && !value.IsNull(result):
+		kind = value.KindOf(result)
 	}
 	if items, ok := Items(right.Const); ok && name == "IN" && left.Const == nil {
 		op = memberOfConstant(items)
@@ -137,13 +142,11 @@ func (c *compiler) unary(e *syntax.Unary) *Expr {
 		compile, kind = c.condition, value.KindBool
 	}
 	x := compile(e.X)
-	if sample := samples[x.Kind]; sample != nil {
-		switch result := op(NewEnv(context.Background(), math.MaxInt64), sample); {
-		case result == value.BadType:
-			return c.refuse(e, "%s cannot be applied to %s", e.Op, x.Kind)
-		case !value.IsNull(result):
-			kind = value.KindOf(result)
-		}
+	switch result := trial(func(env *Env, v, _ value.Value) value.Value { return op(env, v) }, x, x); {
+	case result == value.BadType:
+		return c.refuse(e, "%s cannot be applied to %s", e.Op, x.Kind)
+	case !value.IsNull(result):
+		kind = value.KindOf(result)
 	}
 	return c.fold(e, &Expr{Kind: kind, Eval: func(env *Env) value.Value { return env.note(op(env, x.Eval(env))) }}, x)
 }

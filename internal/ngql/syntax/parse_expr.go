@@ -38,8 +38,10 @@ var infixOperators = []struct {
 var (
 	// notOperands are the keywords that need backticks to name a variable or a bare property.
 	notOperands = strings.Fields(`AND AS DISTINCT ELSE IN INTERSECT IS MATCH MINUS NOT OR OVER RETURN THEN UNION UNWIND WHEN WHERE WITH XOR YIELD`)
-	quantifiers = []string{"all", "any", "none", "single"}
-	casts       = map[string]string{
+	// keywordOperands need them too, because they are operands themselves.
+	keywordOperands = []string{"TRUE", "FALSE", "NULL", "CASE", ThisVertex, ThisEdge}
+	quantifiers     = []string{"all", "any", "none", "single"}
+	casts           = map[string]string{
 		"int": "(INT)", "int8": "(INT)", "int16": "(INT)", "int32": "(INT)", "int64": "(INT)",
 		"float": "(FLOAT)", "double": "(FLOAT)", "string": "(STRING)", "bool": "(BOOL)",
 	}
@@ -144,6 +146,11 @@ func (p *parser) postfix(e Expr) Expr {
 			if !p.at("..") {
 				from = p.expr()
 			}
+			// LIST[1, 2] is a literal, but list[1] is more likely to mean a variable.
+			if name, ok := e.(*Name); ok && strings.EqualFold(name.Text, "list") && p.accept(",") {
+				e = &List{At: at, Items: append([]Expr{from}, until(p, "]", p.expr)...)}
+				continue
+			}
 			if p.expect("]", "..") == "]" {
 				e = &Subscript{At: at, Of: e, Index: from}
 				continue
@@ -201,7 +208,7 @@ func (p *parser) primary() Expr {
 // word reads an operand that starts with a keyword or a name.
 func (p *parser) word() Expr {
 	at := p.here()
-	switch word := p.acceptAny("TRUE", "FALSE", "NULL", "CASE", ThisVertex, ThisEdge); word {
+	switch word := p.acceptAny(keywordOperands...); word {
 	case "TRUE", "FALSE":
 		return &Const{At: at, Value: value.Bool(word == "TRUE")}
 	case "NULL":
@@ -210,6 +217,10 @@ func (p *parser) word() Expr {
 		return p.caseBody(at)
 	case ThisVertex, ThisEdge:
 		return &Subject{At: at, Text: word}
+	}
+	if (p.at("SET") || p.at("MAP")) && p.peek(1).is("{") {
+		p.take()
+		return p.braces()
 	}
 	name := p.name("a name")
 	if p.tok.startsLine || !p.accept("(") {

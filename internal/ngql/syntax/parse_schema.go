@@ -248,7 +248,8 @@ func (p *parser) typeName() string {
 
 // length reads, after "(": n ")"
 func (p *parser) length() int64 {
-	at, n := p.tok.pos, p.integer("")
+	at := p.tok.pos
+	n := p.integer("")
 	if n < 1 || n > math.MaxInt16 {
 		p.fail(diag.Syntax, at, "a length runs from 1 to %d bytes, not %d", math.MaxInt16, n)
 	}

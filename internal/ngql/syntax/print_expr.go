@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -111,7 +112,7 @@ func (e *Binary) print(w *printer) {
 }
 
 func (e *Call) print(w *printer) {
-	if _, known := keywordOperands[strings.ToUpper(e.Name)]; known {
+	if word := strings.ToUpper(e.Name); slices.Contains(notOperands, word) || slices.Contains(keywordOperands, word) {
 		w.text(Backquote(e.Name))
 	} else {
 		w.member(e.Name)
@@ -119,15 +120,6 @@ func (e *Call) print(w *printer) {
 	w.text("(").when(e.Distinct, "distinct ").when(e.Star, "*")
 	nodes(w, ",", e.Args).text(")")
 }
-
-// keywordOperands holds the words that do not start a call.
-var keywordOperands = func() map[string]struct{} {
-	set := map[string]struct{}{"TRUE": {}, "FALSE": {}, "NULL": {}, "CASE": {}, ThisVertex: {}, ThisEdge: {}}
-	for _, word := range notOperands {
-		set[word] = struct{}{}
-	}
-	return set
-}()
 
 func (e *List) print(w *printer) {
 	w.when(e.Set, "{").when(!e.Set, "[")

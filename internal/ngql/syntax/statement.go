@@ -53,6 +53,14 @@ type Keys struct {
 	Edges []EdgeKey
 }
 
+// First returns the first VID of the nth key.
+func (k Keys) First(n int) Expr {
+	if k.Edges != nil {
+		return k.Edges[n].Src
+	}
+	return k.VIDs[n]
+}
+
 // SortKey is an entry of ORDER BY.
 type SortKey struct {
 	Expr       Expr

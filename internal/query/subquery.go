@@ -1,0 +1,103 @@
+package query
+
+import (
+	"slices"
+
+	"github.com/asterism-graph/asterism/internal/ngql/expr"
+	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+)
+
+// subquery plans a pattern that is used as an expression, in the branch f. It returns the slot of its paths.
+func (f *frame) subquery(pattern *syntax.Pattern) (slot int, err error) {
+	var names []*syntax.Name
+	for _, node := range pattern.Nodes {
+		names = append(names, node.Variable)
+	}
+	for _, edge := range pattern.Edges {
+		names = append(names, edge.Variable)
+	}
+	for _, name := range names {
+		if name != nil && (f.variables[name.Text] == nil || !f.variables[name.Text].bound) {
+			return 0, semantic(name, "a pattern in an expression cannot define %q; leave the name out, or bind it with MATCH", name.Text)
+		}
+	}
+	if *f.width > syntax.MaxColumns {
+		return 0, tooMany(pattern, "nodes, edges and patterns between two WITH clauses")
+	}
+	path := f.declare(nil, value.KindPath)
+	path.whole = true
+	m := &matcher{frame: f}
+	if err := m.addChain(pattern, path); err != nil {
+		return 0, err
+	}
+	return path.slot, m.plan()
+}
+
+// patternColumn computes the matches of a pattern for a batch of rows at once, ahead of the
+// operator that is being compiled.
+func (f *frame) patternColumn(pattern *syntax.Pattern) (*expr.Expr, error) {
+	inner := f.branch()
+	pathSlot, err := inner.subquery(pattern)
+	if err != nil {
+		return nil, err
+	}
+	result, origin := inner.declare(nil, value.KindList).slot, inner.declare(nil, value.KindInt).slot
+	f.add(f.x.batched(func(batch []row, emit sink) error {
+		held, paths := f.x.reserve(), make([]value.List, len(batch))
+		defer held.release()
+		if err := numbered(batch, origin).through(inner.operators...)(func(r row) error {
+			i := r[origin].(value.Int)
+			paths[i] = append(paths[i], r[pathSlot])
+			return held.add(value.Size(r[pathSlot]))
+		}); err != nil {
+			return err
+		}
+		for i, r := range batch {
+			r[result] = paths[i]
+		}
+		return f.x.replay(batch)(emit)
+	}))
+	return expr.Slot(result, value.KindList), nil
+}
+
+// numbered emits copies of rows, each with its position in slot.
+func numbered(rows []row, slot int) stream {
+	return func(emit sink) error {
+		var out row
+		for i, r := range rows {
+			out = append(out[:0], r...)
+			out[slot] = value.Int(i)
+			if err := emit(out); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// localPattern compiles a pattern inside a comprehension, which has to be matched item by item.
+func (f *frame) localPattern(pattern *expr.LocalPattern) (*expr.Expr, error) {
+	inner, locals := f.branch(), map[int]*expr.Expr{}
+	for name, local := range pattern.Locals {
+		v := inner.declare(&syntax.Name{Text: name}, value.KindAny)
+		v.bound, locals[v.slot] = true, local
+	}
+	pathSlot, err := inner.subquery(pattern.Pattern)
+	return &expr.Expr{Kind: value.KindList, Eval: func(env *expr.Env) value.Value {
+		outer, start, paths, held := env.Row, slices.Clone(env.Row), value.List{}, f.x.reserve()
+		for slot, local := range locals {
+			start[slot] = local.Eval(env)
+		}
+		err := f.x.replay([]row{start}).through(inner.operators...)(func(r row) error {
+			paths = append(paths, r[pathSlot])
+			return held.add(value.Size(r[pathSlot]))
+		})
+		env.Allocate(held.bytes)
+		held.release()
+		if env.Row = outer; err != nil {
+			return env.Fail(err)
+		}
+		return paths
+	}}, err
+}
