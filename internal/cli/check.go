@@ -13,8 +13,6 @@ import (
 	"github.com/asterism-graph/asterism/internal/render"
 )
 
-const textFormat = "text"
-
 // spaceReport is a line of `check -o json`.
 type spaceReport struct {
 	Space string `json:"space"`
@@ -22,7 +20,7 @@ type spaceReport struct {
 }
 
 func (a *app) checkCommand() *cobra.Command {
-	format := textFormat
+	var format reportFormat
 	cmd := &cobra.Command{
 		Use:   "check [--space SPACE]",
 		Short: "Verify a space, and list its dangling edges",
@@ -32,18 +30,14 @@ values against their schemas, declarations and receipts. Nothing is changed.
 The exit code is 1 if there is a fault. Edges to a missing vertex are listed, but nGQL allows them.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if format != textFormat && format != jsonFormat {
-				return fmt.Errorf("unknown output format %q: use text or json", format)
-			}
 			return a.withGraph(cmd, func(ctx context.Context, graph backend.Backend) error { return a.check(ctx, graph, format) })
 		},
 	}
-	cmd.Flags().StringVarP(&format, "output", "o", format, "Output format: text, json")
-	complete(cmd, "output", cobra.FixedCompletions([]string{textFormat, jsonFormat}, cobra.ShellCompDirectiveNoFileComp))
+	format.addTo(cmd)
 	return cmd
 }
 
-func (a *app) check(ctx context.Context, graph backend.Backend, format string) (verdict error) {
+func (a *app) check(ctx context.Context, graph backend.Backend, format reportFormat) (verdict error) {
 	spaces := []string{a.space}
 	if a.space == "" {
 		var err error
@@ -59,12 +53,7 @@ func (a *app) check(ctx context.Context, graph backend.Backend, format string) (
 		if err != nil {
 			return err
 		}
-		if format == jsonFormat {
-			err = writeJSON(a.out, spaceReport{space, report})
-		} else {
-			_, err = fmt.Fprint(a.out, describeReport(space, report))
-		}
-		if err != nil {
+		if err := format.write(a.out, spaceReport{space, report}, describeReport(space, report)); err != nil {
 			return err
 		}
 		if report.FaultCount > 0 {

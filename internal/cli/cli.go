@@ -60,17 +60,21 @@ func Main(args []string, in io.Reader, out, errOut io.Writer) int {
 	if strings.HasPrefix(filepath.Base(args[0]), "kubectl_complete-") {
 		root.SetArgs(append([]string{cobra.ShellCompRequestCmd}, args[1:]...))
 	}
-	return a.report(root.ExecuteContext(ctx))
+	cmd, err := root.ExecuteContextC(ctx)
+	if cmd.Name() == diffName {
+		return a.report(err, exitDiffFailed)
+	}
+	return a.report(err, exitFailure)
 }
 
 // report prints err if that is still to do, and returns the exit code that it stands for.
-func (a *app) report(err error) int {
+func (a *app) report(err error, usualCode int) int {
 	if err == nil {
 		return 0
 	}
 	exit, ok := errors.AsType[*exitError](err)
 	if !ok {
-		exit = &exitError{code: exitFailure, err: err}
+		exit = &exitError{code: usualCode, err: err}
 	}
 	// Nobody needs telling that `| head` has seen enough.
 	if exit.err != nil && !errors.Is(exit.err, syscall.EPIPE) {
@@ -101,7 +105,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.encoding, "encoding", "", "Encoding of input files that are not Unicode, such as windows-1252")
 	complete(root, "space", a.completeFrom("SHOW SPACES"))
 
-	root.AddCommand(a.pipeCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
+	root.AddCommand(a.pipeCommand(), a.validateCommand(), a.diffCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
 		a.checkCommand(), a.backupCommand(), a.restoreCommand())
 	return root
 }

@@ -45,13 +45,17 @@ func (a *app) console(cmd *cobra.Command, s *session, out *printer) error {
 		return errors.New("the console needs a terminal for its output too: give a statement or -f")
 	}
 	ctx := cmd.Context() // Ctrl-C ends a statement, not the console.
-	graph, closeGraph, err := a.open(ctx, cmd.Flags())
+	var opened *place
+	err := interruptible(ctx, func(ctx context.Context) (err error) {
+		opened, err = a.open(ctx, cmd.Flags())
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	defer closeGraph()
-	defer mirror(ctx, graph)()
-	s.graph = graph
+	defer opened.close()
+	s.graph = opened.in(opened.namespace)
+	defer mirror(ctx, s.graph)()
 
 	c := &console{session: s, out: out, editor: liner.NewLiner()}
 	defer c.editor.Close()
@@ -82,7 +86,7 @@ func (c *console) loop(ctx context.Context) error {
 			fmt.Fprintln(c.out.out, consoleHelp)
 		case command != "":
 			c.remember(text)
-			c.out.report(interruptible(ctx, func(ctx context.Context) error { return c.run(ctx, text) }))
+			c.out.report(interruptible(ctx, func(ctx context.Context) error { return c.run(ctx, text) }), exitFailure)
 		}
 	}
 }

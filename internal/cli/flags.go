@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"io"
 	"strconv"
 	"time"
 
@@ -26,6 +27,36 @@ func (r *revisionFlag) Set(text string) error {
 	}
 	*r = revisionFlag(n)
 	return nil
+}
+
+// reportFormat is the -o of a command that reports findings: text, or JSON lines.
+type reportFormat string
+
+const textFormat = "text"
+
+func (f *reportFormat) addTo(cmd *cobra.Command) {
+	*f = textFormat
+	cmd.Flags().VarP(f, "output", "o", "Output format: text, json")
+	complete(cmd, "output", cobra.FixedCompletions([]string{textFormat, jsonFormat}, cobra.ShellCompDirectiveNoFileComp))
+}
+
+func (f *reportFormat) Type() string   { return "string" }
+func (f *reportFormat) String() string { return string(*f) }
+
+func (f *reportFormat) Set(text string) error {
+	if text != textFormat && text != jsonFormat {
+		return errors.New("the format is text or json")
+	}
+	*f = reportFormat(text)
+	return nil
+}
+
+func (f *reportFormat) write(w io.Writer, finding any, asText string) error {
+	if *f == jsonFormat {
+		return writeJSON(w, finding)
+	}
+	_, err := io.WriteString(w, asText)
+	return err
 }
 
 // schemaFlags name one tag or one edge type.

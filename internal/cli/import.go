@@ -70,6 +70,9 @@ func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
 	if _, ok := decimalMarks[f.decimal]; !ok {
 		return fmt.Errorf("--decimal is point or comma, not %q", f.decimal)
 	}
+	if len(a.location.manifests) > 0 {
+		a.notef("With --manifests this is a trial: the rows go to a throw-away store.")
+	}
 	if info, err := os.Stat(f.file); err == nil && info.IsDir() {
 		if f.into.given() {
 			return fmt.Errorf("%s is a directory: leave out --tag and --edge, or name a file", f.file)

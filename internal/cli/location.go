@@ -32,8 +32,9 @@ const (
 
 // location holds the flags that say where the graph is.
 type location struct {
-	cluster *genericclioptions.ConfigFlags
-	etcd    etcd.Flags
+	cluster   *genericclioptions.ConfigFlags
+	etcd      etcd.Flags
+	manifests []string
 }
 
 func (l *location) addTo(flags *pflag.FlagSet) {
@@ -45,9 +46,10 @@ func (l *location) addTo(flags *pflag.FlagSet) {
 	})
 	flags.Lookup("namespace").Usage = `Namespace of the space (default: the context's, or "default")`
 	l.etcd.AddTo(flags)
+	flags.StringArrayVar(&l.manifests, "manifests", nil, "Work on a throw-away graph made from this file or directory of manifests")
 }
 
-// direct reports whether the flags name a store, and not a cluster.
+// direct reports whether the flags name an etcd.
 func (l *location) direct() bool { return l.etcd.DataDir != "" || len(l.etcd.Endpoints) > 0 }
 
 // directNamespace is the namespace where there is no kubeconfig to consult.
@@ -61,7 +63,7 @@ func (l *location) directNamespace() string {
 // check refuses flags that contradict each other, since to ignore one is to use the wrong graph.
 func (l *location) check(flags *pflag.FlagSet) (err error) {
 	var given []string
-	for _, name := range []string{"data-dir", "etcd-endpoints"} {
+	for _, name := range []string{"manifests", "data-dir", "etcd-endpoints"} {
 		if !flags.Changed(name) {
 			continue
 		}
@@ -81,36 +83,48 @@ func (l *location) check(flags *pflag.FlagSet) (err error) {
 	return err
 }
 
+// place is a store or a cluster that has been opened.
+type place struct {
+	// namespace is the one that the command works in.
+	namespace string
+	in        func(namespace string) backend.Backend
+	close     func()
+}
+
 // withGraph runs fn on the graph that the flags name, until it returns or is interrupted.
 func (a *app) withGraph(cmd *cobra.Command, fn func(context.Context, backend.Backend) error) error {
 	return interruptible(cmd.Context(), func(ctx context.Context) error {
-		graph, closeGraph, err := a.open(ctx, cmd.Flags())
+		opened, err := a.open(ctx, cmd.Flags())
 		if err != nil {
 			return err
 		}
-		defer closeGraph()
-		return fn(ctx, graph)
+		defer opened.close()
+		return fn(ctx, opened.in(opened.namespace))
 	})
 }
 
-func (a *app) open(ctx context.Context, flags *pflag.FlagSet) (graph backend.Backend, closeGraph func(), err error) {
+func (a *app) open(ctx context.Context, flags *pflag.FlagSet) (*place, error) {
 	l := &a.location
-	if err := l.check(flags); err != nil {
-		return nil, nil, err
-	}
-	if !l.direct() {
-		graph, err := l.openCluster()
-		return graph, func() {}, err
+	switch err := l.check(flags); {
+	case err != nil:
+		return nil, err
+	case len(l.manifests) > 0:
+		return a.openManifests(ctx)
+	case !l.direct():
+		return l.openCluster()
 	}
 	store, closeStore, err := l.connect(ctx)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return newLocal(store, l.directNamespace()), closeStore, nil
+	return localPlace(store, l.directNamespace(), closeStore), nil
 }
 
-func newLocal(store *graphstore.Store, namespace string) *backend.Local {
-	return &backend.Local{Store: store, Engine: query.New(store, query.Options{}), Namespace: namespace}
+func localPlace(store *graphstore.Store, namespace string, closeStore func()) *place {
+	engine := query.New(store, query.Options{})
+	return &place{namespace: namespace, close: closeStore, in: func(namespace string) backend.Backend {
+		return &backend.Local{Store: store, Engine: engine, Namespace: namespace}
+	}}
 }
 
 // connect opens the store that the flags name, whatever state it is in.
@@ -131,7 +145,7 @@ func (l *location) connect(ctx context.Context) (store *graphstore.Store, closeS
 
 var errNoCluster = errors.New("no cluster is configured: set KUBECONFIG, or give --manifests DIR, --data-dir DIR or --etcd-endpoints")
 
-func (l *location) openCluster() (backend.Backend, error) {
+func (l *location) openCluster() (*place, error) {
 	loader := l.cluster.ToRawKubeConfigLoader()
 	config, err := l.cluster.ToRESTConfig()
 	if err != nil {
@@ -147,7 +161,11 @@ func (l *location) openCluster() (backend.Backend, error) {
 		return nil, err
 	}
 	config.UserAgent = "kubectl-ngql/" + version.String()
-	return client.New(config, namespace)
+	api, err := client.New(config)
+	if err != nil {
+		return nil, err
+	}
+	return &place{namespace: namespace, in: api.In, close: func() {}}, nil
 }
 
 // mirror keeps a local graph in memory until stop is called, which pays off over many queries.

@@ -37,6 +37,7 @@ func TestExportsLoadBackToTheSameGraph(t *testing.T) {
 			expect(t, contents(fromNGQL, space), want)
 			fromCSV.ok("import", "-f", export("csv"))
 			expect(t, contents(fromCSV, space), want)
+			expect(t, contents(plugin{t: t}.with("--manifests", export("yaml")), space), want)
 		}
 		expectIn(t, fromCSV.ok("--space", "ints", "SHOW CREATE EDGE INDEX by_w"), "weights")
 	})

@@ -59,13 +59,13 @@ func administer(t *testing.T, args ...string) string {
 	return out
 }
 
-func connect(t *testing.T, user controlplane.User, namespace string) *client.Client {
+func connect(t *testing.T, user controlplane.User, namespace string) backend.Backend {
 	t.Helper()
-	c, err := client.New(user.Config, namespace)
+	c, err := client.New(user.Config)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return c
+	return c.In(namespace)
 }
 
 func run(t *testing.T, graph backend.Backend, space, text string) *query.Result {

@@ -24,14 +24,19 @@ import (
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
 )
 
-// Client is a backend.Backend for one namespace of a cluster.
-type Client struct {
+// Client calls the query API of one cluster.
+type Client struct{ rest *rest.RESTClient }
+
+// In returns the spaces of a namespace.
+func (c *Client) In(namespace string) backend.Backend { return &remote{c.rest, namespace} }
+
+type remote struct {
 	rest      *rest.RESTClient
 	namespace string
 }
 
 // New returns a Client. It does not contact the cluster.
-func New(config *rest.Config, namespace string) (*Client, error) {
+func New(config *rest.Config) (*Client, error) {
 	statuses := runtime.NewScheme()
 	metav1.AddToGroupVersion(statuses, schema.GroupVersion{Version: "v1"})
 
@@ -44,11 +49,11 @@ func New(config *rest.Config, namespace string) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Client{rest: client, namespace: namespace}, nil
+	return &Client{rest: client}, nil
 }
 
 // Execute implements backend.Backend.
-func (c *Client) Execute(ctx context.Context, req backend.Request) (*query.Result, error) {
+func (c *remote) Execute(ctx context.Context, req backend.Request) (*query.Result, error) {
 	switch {
 	case req.Text == "":
 		req.Text = " " // The API refuses an empty query; the engine has its own answer to one.

@@ -15,28 +15,28 @@ import (
 )
 
 // Describe implements backend.Backend.
-func (c *Client) Describe(ctx context.Context, space string, revision int64) (*backend.Space, error) {
+func (c *remote) Describe(ctx context.Context, space string, revision int64) (*backend.Space, error) {
 	return receiveOne[*backend.Space](ctx, c.stream(v1alpha1.DescribeStream, space, revision))
 }
 
 // Scan implements backend.Backend.
-func (c *Client) Scan(ctx context.Context, space, schema string, revision int64, visit func(backend.Record) error) error {
+func (c *remote) Scan(ctx context.Context, space, schema string, revision int64, visit func(backend.Record) error) error {
 	request := c.stream(v1alpha1.ScanStream, space, revision).Param(v1alpha1.SchemaParameter, schema)
 	return receive(ctx, request, func(record v1alpha1.Record) error { return visit(record.In(schema)) })
 }
 
 // Watch implements backend.Backend.
-func (c *Client) Watch(ctx context.Context, space string, after int64, visit func(backend.Change) error) error {
+func (c *remote) Watch(ctx context.Context, space string, after int64, visit func(backend.Change) error) error {
 	return receive(ctx, c.stream(v1alpha1.WatchStream, space, after), visit)
 }
 
 // Check implements backend.Backend.
-func (c *Client) Check(ctx context.Context, space string) (graphstore.Report, error) {
+func (c *remote) Check(ctx context.Context, space string) (graphstore.Report, error) {
 	return receiveOne[graphstore.Report](ctx, c.stream(v1alpha1.CheckStream, space, 0))
 }
 
 // Backup implements backend.Backend.
-func (c *Client) Backup(ctx context.Context, w io.Writer) (info graphstore.BackupInfo, err error) {
+func (c *remote) Backup(ctx context.Context, w io.Writer) (info graphstore.BackupInfo, err error) {
 	err = receive(ctx, c.stream(v1alpha1.BackupStream, "", 0), func(piece v1alpha1.BackupPiece) error {
 		info = piece.Info
 		_, err := w.Write(piece.Data)
@@ -45,7 +45,7 @@ func (c *Client) Backup(ctx context.Context, w io.Writer) (info graphstore.Backu
 	return info, err
 }
 
-func (c *Client) stream(kind, space string, revision int64) *rest.Request {
+func (c *remote) stream(kind, space string, revision int64) *rest.Request {
 	return c.rest.Get().Namespace(c.namespace).Resource(v1alpha1.Streams).
 		Param("watch", "true").
 		Param(v1alpha1.KindParameter, kind).
