@@ -105,12 +105,15 @@ func (l literal) valueFor(p graphstore.Property) (value.Value, error) {
 		}
 	}
 	if got := value.KindOf(l.scalar); got != want {
-		return nil, refuse(graphstore.InvalidValue, "property %s is of type %s and cannot hold the %s %.80s%s", p.Name, p.Type, got, l.scalar, advice(want, got))
+		return nil, refuse(graphstore.InvalidValue, "property %s is of type %s and cannot hold the %s %.80s%s", p.Name, p.Type, got, l.scalar, advice(want, l.scalar))
 	}
 	return l.scalar, nil
 }
 
-func advice(want, got value.Kind) string {
+func advice(want value.Kind, given value.Value) string {
+	got := value.KindOf(given)
+	text, _ := given.(value.String)
+	unquoted := parseLiteral([]byte(text)).scalar
 	switch {
 	case want == value.KindString && got == value.KindBool:
 		return "; YAML reads unquoted words such as NO, yes and off as booleans, so put the value in quotes"
@@ -118,7 +121,7 @@ func advice(want, got value.Kind) string {
 		return "; YAML reads unquoted digits such as 0400 and 1.10 as numbers, so put the value in quotes"
 	case want == value.KindInt && got == value.KindFloat:
 		return "; give a whole number within 64 bits"
-	case got == value.KindString:
+	case got == value.KindString && unquoted != nil && value.KindOf(unquoted) == want:
 		return "; write the value without quotes"
 	case want == value.KindBool:
 		return "; write true or false"
