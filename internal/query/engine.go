@@ -21,7 +21,7 @@ import (
 const (
 	DefaultMaxRequestBytes = 4 << 20
 	DefaultMaxRows         = 1_000_000
-	DefaultMaxMemory       = 256 << 20
+	DefaultMaxMemory       = 128 << 20
 	DefaultTimeout         = 10 * time.Second
 	DefaultMaxConcurrent   = 4
 )

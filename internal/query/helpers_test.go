@@ -37,7 +37,9 @@ func mirror(t testing.TB, store *graphstore.Store) {
 	go func() { done <- store.Follow(ctx, graphstore.FollowOptions{MirrorBytes: 1 << 30}) }()
 	t.Cleanup(func() {
 		cancel()
-		<-done
+		if err := <-done; err != nil && !errors.Is(err, context.Canceled) {
+			t.Error(err)
+		}
 	})
 	for {
 		snapshot, err := store.Snapshot(ctx)

@@ -54,6 +54,7 @@ func TestSizeLimits(t *testing.T) {
 		{"collect", "UNWIND range(1, 9999) AS a UNWIND range(1, 9999) AS b RETURN collect([a, b])", "32 MiB of memory"},
 		{"distinct", "UNWIND range(1, 9999) AS a UNWIND range(1, 9999) AS b WITH DISTINCT a, b RETURN count(*)", "32 MiB of memory"},
 		{"transaction", "YIELD range(1, 6000) AS l | UNWIND $-.l AS id | DELETE VERTEX $-.id", "one transaction"},
+		{"steps of many SETs", "YIELD range(0, 4000) AS l | UNWIND $-.l AS id | UPSERT VERTEX ON v $-.id SET n = size(range(1, 99999))", "the limit in a write"},
 		{"steps of a SET", "UPDATE VERTEX ON v 0 SET n = size([a IN range(1, 9999) WHERE any(b IN range(1, 9999) WHERE a == -b)])", "the limit in a write"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -71,7 +71,8 @@ func (x *execution) lookupBounds(schema *graphstore.Schema, where syntax.Expr) (
 		if unknown != nil || notConstant != nil || operand.Const == nil {
 			continue
 		}
-		if c.op != "IN" && operand.Kind != kind && operand.Kind != value.KindAny && !(isNumeric(kind) && isNumeric(operand.Kind)) {
+		fits := operand.Kind == kind || operand.Kind == value.KindAny || isNumeric(kind) && isNumeric(operand.Kind)
+		if c.op != "IN" && !fits {
 			return nil, semantic(c.operand, "property %s is of type %s, and cannot be compared with the %s %.80s", c.property.Text, kind, operand.Kind, operand.Const)
 		}
 		bounds = c.narrow(bounds, operand.Const)

@@ -24,10 +24,10 @@ const (
 type mutation struct {
 	keys    *keyList
 	schemas schemas
-	// op returns the operation on one record of the nth key.
-	op      func(n int, schema *graphstore.Schema, key graphstore.Key) graphstore.Op
+	// ops returns the operation for each record.
+	ops     func(b *batch) []graphstore.Op
 	columns []column
-	// withEdges deletes the edges of the vertices too, in place of op.
+	// withEdges deletes the edges of the vertices too, in place of ops.
 	withEdges bool
 }
 
@@ -90,12 +90,15 @@ func (x *execution) insertion(s *syntax.Insert) (*mutation, error) {
 		width += len(names[schema])
 	}
 	values, err := x.insertedValues(s, width)
-	m.op = func(n int, schema *graphstore.Schema, key graphstore.Key) graphstore.Op {
-		op := graphstore.Insert{Key: key, IfNotExists: s.IfNotExists, Values: make(map[string]value.Value, len(names[schema]))}
-		for i, name := range names[schema] {
-			op.Values[name] = values[n][offsets[schema]+i]
-		}
-		return op
+	m.ops = func(b *batch) []graphstore.Op {
+		return b.each(func(i int, key graphstore.Key) graphstore.Op {
+			schema := m.schemas[i%len(m.schemas)]
+			op := graphstore.Insert{Key: key, IfNotExists: s.IfNotExists, Values: make(map[string]value.Value, len(names[schema]))}
+			for j, name := range names[schema] {
+				op.Values[name] = values[b.listed[i]][offsets[schema]+j]
+			}
+			return op
+		})
 	}
 	return m, err
 }
@@ -144,15 +147,17 @@ func (x *execution) update(s *syntax.Update) (*mutation, error) {
 		target.Properties = append(target.Properties, expr.Property{Name: p.Name, Kind: kindOf(p.Type)})
 	}
 	// The store binds it again when it writes; this finds the errors before anything has run.
-	change := expr.NewChange(s.Set, s.When, s.Yield.Items)
-	if _, err := expr.Bind(change, target); err != nil {
+	if _, err := expr.Bind(expr.NewChange(s, 1), target); err != nil {
 		return nil, err
 	}
-	m := &mutation{schemas: schemas{schema}, op: func(_ int, _ *graphstore.Schema, key graphstore.Key) graphstore.Op {
-		if s.Upsert {
-			return graphstore.Upsert{Key: key, Change: change}
-		}
-		return graphstore.Update{Key: key, Change: change}
+	m := &mutation{schemas: schemas{schema}, ops: func(b *batch) []graphstore.Op {
+		change := expr.NewChange(s, len(b.keys))
+		return b.each(func(_ int, key graphstore.Key) graphstore.Op {
+			if s.Upsert {
+				return graphstore.Upsert{Key: key, Change: change}
+			}
+			return graphstore.Update{Key: key, Change: change}
+		})
 	}}
 	for _, item := range s.Yield.Items {
 		m.columns = append(m.columns, column{name: item.Title()})
@@ -162,17 +167,25 @@ func (x *execution) update(s *syntax.Update) (*mutation, error) {
 
 func (x *execution) deletion(s *syntax.Delete) (*mutation, error) {
 	list, err := x.schemasNamed(kindOfKeys(s.Keys), s.Schemas)
-	return &mutation{schemas: list, withEdges: s.WithEdge, op: func(_ int, _ *graphstore.Schema, key graphstore.Key) graphstore.Op {
-		return graphstore.Delete{Key: key}
+	return &mutation{schemas: list, withEdges: s.WithEdge, ops: func(b *batch) []graphstore.Op {
+		return b.each(func(_ int, key graphstore.Key) graphstore.Op { return graphstore.Delete{Key: key} })
 	}}, err
 }
 
-// batch is the operations of a mutation, with the key and the place in the request of each.
+// batch is the records that a mutation is aimed at: for each of its keys, one in each of its schemas.
 type batch struct {
-	ops  []graphstore.Op
 	keys []graphstore.Key
-	at   []diag.Pos
-	vids []value.Value
+	// listed has, for each record, the position of its key in the statement.
+	listed []int
+	vids   []value.Value
+}
+
+func (b *batch) each(op func(i int, key graphstore.Key) graphstore.Op) []graphstore.Op {
+	ops := make([]graphstore.Op, len(b.keys))
+	for i, key := range b.keys {
+		ops[i] = op(i, key)
+	}
+	return ops
 }
 
 // gather runs the input of m. It passes over a NULL key, which is how a pipe says "nothing here".
@@ -197,9 +210,9 @@ func (x *execution) gather(m *mutation) (*batch, error) {
 		b.vids = append(b.vids, key.VID)
 		for _, schema := range m.schemas {
 			key.Schema = schema.Name
-			b.ops, b.keys, b.at = append(b.ops, m.op(n, schema, key)), append(b.keys, key), append(b.at, at)
+			b.keys, b.listed = append(b.keys, key), append(b.listed, n)
 		}
-		if max(len(b.ops), len(b.vids)) > graphstore.MaxItems {
+		if max(len(b.keys), len(b.vids)) > graphstore.MaxItems {
 			return diag.Errorf(diag.LimitExceeded, at, "a statement is one transaction, which takes %d records; split it, or add LIMIT", graphstore.MaxItems)
 		}
 		return nil
@@ -221,12 +234,12 @@ func (x *execution) write(m *mutation) (*Result, error) {
 		if m.withEdges {
 			commit, err = x.store.DeleteWithEdges(ctx, x.ref(x.spaceName), b.vids...)
 		} else {
-			commit, err = x.store.Write(ctx, x.ref(x.spaceName), b.ops...)
+			commit, err = x.store.Write(ctx, x.ref(x.spaceName), m.ops(b)...)
 		}
 		return commit.Revision, err
 	}); err != nil {
-		if e, ok := errors.AsType[*graphstore.Error](err); ok && !m.withEdges && e.Item >= 0 && e.Item < len(b.at) {
-			return nil, x.explain(err, b.at[e.Item])
+		if e, ok := errors.AsType[*graphstore.Error](err); ok && !m.withEdges && e.Item >= 0 && e.Item < len(b.keys) {
+			return nil, x.explain(err, m.keys.at[b.listed[e.Item]].Pos())
 		}
 		return nil, err
 	}

@@ -5,7 +5,7 @@ import "testing"
 func TestSuggest(t *testing.T) {
 	candidates := []string{"name", "end_year", "start_year", "id"}
 	for name, want := range map[string]string{
-		"nmae":      `; did you mean "name"?`,
+		"naem":      `; did you mean "name"?`,
 		"Name":      `; did you mean "name"?`,
 		"startyear": `; did you mean "start_year"?`,
 		"ab":        "",

@@ -24,19 +24,26 @@ type Change struct {
 	set   []syntax.Assignment
 	when  syntax.Expr
 	yield []syntax.Item
+	// records is how many records one write applies it to.
+	records int
 	// separate says that each entry had a source of its own, so that a position needs the entry's name.
 	separate bool
 }
 
-// NewChange returns the Change of a parsed statement; when may be nil.
-func NewChange(set []syntax.Assignment, when syntax.Expr, yield []syntax.Item) *Change {
-	return &Change{set: set, when: when, yield: yield}
+// NewChange returns the Change of a statement that is aimed at the given number of records, which
+// share its budget.
+func NewChange(s *syntax.Update, records int) *Change {
+	return &Change{set: s.Set, when: s.When, yield: s.Yield.Items, records: records}
+}
+
+func (c *Change) newEnv(row []value.Value) *Env {
+	return newSharedWriteEnv(row, c.records*(len(c.set)+1+len(c.yield)))
 }
 
 // ParseChange parses entries such as "n = n + 1", a condition or "", and columns such as "n AS total".
 // An error names the entry and wraps a *diag.Error.
 func ParseChange(set []string, when string, yield []string) (*Change, error) {
-	c := &Change{set: make([]syntax.Assignment, len(set)), yield: make([]syntax.Item, len(yield)), separate: true}
+	c := &Change{set: make([]syntax.Assignment, len(set)), yield: make([]syntax.Item, len(yield)), records: 1, separate: true}
 	var err error
 	for i, src := range set {
 		if c.set[i], err = parse(src, syntax.ParseAssignment); err != nil {
@@ -113,7 +120,7 @@ type Column struct {
 
 // Bind checks c against t and compiles it.
 func Bind(c *Change, t Target) (*Program, error) {
-	env, scope := newWriteEnv(nil), Scope(t.resolve)
+	env, scope := newSharedWriteEnv(nil, c.records), Scope(t.resolve)
 	p := &Program{Set: make([]Assignment, len(c.set)), Yield: make([]Column, len(c.yield))}
 	for i, a := range c.set {
 		name := entryName{c, "set", i}
@@ -126,7 +133,7 @@ func Bind(c *Change, t Target) (*Program, error) {
 			return nil, name.wrap(err)
 		}
 		p.Set[i] = Assignment{Property: property, Value: func(row []value.Value) (value.Value, error) {
-			v, err := newWriteEnv(row).Storable(x, a.Value.Pos())
+			v, err := c.newEnv(row).Storable(x, a.Value.Pos())
 			return v, name.wrap(err)
 		}}
 	}
@@ -152,7 +159,7 @@ func Bind(c *Change, t Target) (*Program, error) {
 // reader makes the Eval of an expression whose value is not stored, so that a Fault is just a NULL.
 func reader(name entryName, x *Expr, source syntax.Expr, finish func(value.Value) value.Value) Eval {
 	return func(row []value.Value) (value.Value, error) {
-		env := newWriteEnv(row)
+		env := name.change.newEnv(row)
 		v := x.Eval(env)
 		if env.err != nil {
 			return nil, name.wrap(place(env.err, source.Pos()))

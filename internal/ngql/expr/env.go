@@ -22,7 +22,9 @@ const (
 
 // An expression of a write runs inside the store's commit loop, where it delays other writers.
 const (
-	writeSteps  = 1_000_000
+	writeSteps = 500_000
+	// changeSteps is shared by all the expressions of a Change, for all the records of a write.
+	changeSteps = 40 * writeSteps
 	writeMemory = 16 << 20
 )
 
@@ -56,8 +58,12 @@ func NewEnv(ctx context.Context, maxMemory int64) *Env {
 	return &Env{ctx: ctx, maxSteps: math.MaxInt64, maxMemory: maxMemory}
 }
 
-func newWriteEnv(row []value.Value) *Env {
-	return &Env{Row: row, ctx: context.Background(), maxSteps: writeSteps, maxMemory: writeMemory}
+func newWriteEnv(row []value.Value) *Env { return newSharedWriteEnv(row, 1) }
+
+// newSharedWriteEnv returns the Env for one of several evaluations that share changeSteps.
+func newSharedWriteEnv(row []value.Value, evaluations int) *Env {
+	steps := min(writeSteps, changeSteps/int64(max(evaluations, 1)))
+	return &Env{Row: row, ctx: context.Background(), maxSteps: steps, maxMemory: writeMemory}
 }
 
 // Resume goes on under another context, at a new present time.
@@ -74,11 +80,10 @@ func (e *Env) Fail(err error) value.Value {
 	return value.BadData
 }
 
-func (e *Env) exceed(format string, args ...any) value.Value {
-	if e.err != nil {
-		return value.BadData
+func (e *Env) exceed(format string, args ...any) {
+	if e.err == nil {
+		e.err = diag.Errorf(diag.LimitExceeded, diag.Pos{}, format, args...)
 	}
-	return e.Fail(diag.Errorf(diag.LimitExceeded, diag.Pos{}, format, args...))
 }
 
 // Tick accounts for steps of work, and reports whether evaluation may go on.
@@ -90,9 +95,9 @@ func (e *Env) Tick(steps int64) bool {
 }
 
 func (e *Env) check() {
-	e.nextCheck = e.steps + stepsPerCheck
+	e.nextCheck = min(e.steps+stepsPerCheck, e.maxSteps)
 	if e.steps > e.maxSteps {
-		e.exceed("the expression takes more than %d steps, the limit in a write; compute the value beforehand", e.maxSteps)
+		e.exceed("the expression takes more than %d steps, the limit in a write of this size; simplify it, or change fewer records at once", e.maxSteps)
 	}
 	if e.ctx.Err() != nil {
 		e.Fail(context.Cause(e.ctx))

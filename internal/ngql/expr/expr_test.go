@@ -228,3 +228,30 @@ func FuzzEval(f *testing.F) {
 		}
 	})
 }
+
+// BenchmarkWriteBudget shows for how long an expression can hold up the commit loop.
+func BenchmarkWriteBudget(b *testing.B) {
+	for name, body := range map[string]string{
+		"arithmetic": `x * y + 1 < 0`,
+		"maps":       `size({a: x, b: {c: y}}) < 0`,
+		"dates":      `date("2020-01-0" + (y % 9 + 1)) == NULL`,
+		"zones":      `datetime("2020-01-01T00:00:0" + y % 9 + "[Europe/Paris]") == NULL`,
+		"durations":  `duration("P" + y + "D") == NULL`,
+		"rounding":   `round(y / 7.0, 300) < 0`,
+		"patterns":   `"a" =~ "\\pL{9}" + y`,
+		"json":       `json_extract('{"a": ' + y + '}').a < 0`,
+		"text":       `size(toString([x / 7.0, y / 7.0])) < 0`,
+	} {
+		c, err := ParseConstant("any(x IN range(1, 9999) WHERE any(y IN range(1, 9999) WHERE " + body + "))")
+		if err != nil {
+			b.Fatal(err)
+		}
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := c.Eval(); err == nil {
+					b.Fatal("the expression stayed within the budget")
+				}
+			}
+		})
+	}
+}

@@ -121,8 +121,9 @@ func toInteger(env *Env, v value.Value) value.Value {
 
 func extractJSON(env *Env, v value.Value) value.Value {
 	const bytesPerByte = 32 // what "[0,0,0]" grows to
+	const steps = 50
 	source := str(v)
-	if !env.Allocate(int64(len(source))*bytesPerByte) || !env.Tick(int64(len(source))) {
+	if !env.Allocate(int64(len(source))*bytesPerByte) || !env.Tick(steps+int64(len(source))) {
 		return value.BadData
 	}
 	var object map[string]any

@@ -106,11 +106,9 @@ func pow(_ *Env, args []value.Value) value.Value {
 		case exponent < 0 || base == 0 && exponent > 0:
 			return value.Int(0)
 		}
-		power, fits := value.Int(1), true
-		for ; exponent > 0; exponent-- {
-			if power, fits = multiplyInts(power, base).(value.Int); !fits {
-				return value.Overflow
-			}
+		power := value.Value(value.Int(1))
+		for ; exponent > 0 && power != value.Overflow; exponent-- {
+			power = multiplyInts(power.(value.Int), base)
 		}
 		return power
 	}, math.Pow)
@@ -129,7 +127,7 @@ var roundings = map[string]func(half int, negative, odd bool) bool{
 
 // round works on the decimal digits of a number, so that 1.35 is a tie although its float is not.
 func round(env *Env, args []value.Value) value.Value {
-	const maxPlaces, steps = 400, 100
+	const maxPlaces, steps = 400, 200
 	x, places, mode := float(args[0]), min(max(optionalInt(args, 1, 0), -maxPlaces), maxPlaces), "half_up"
 	if len(args) == 3 {
 		mode = strings.ToLower(str(args[2]))

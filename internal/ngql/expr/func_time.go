@@ -39,6 +39,7 @@ func temporal[T value.Value](result value.Kind, other kinds, fields []string, pa
 		}
 		switch v := args[0].(type) {
 		case value.String:
+			env.tickParsing(v)
 			parsed, err := parse(string(v))
 			if err != nil {
 				return env.invalid(err)
@@ -62,6 +63,14 @@ func temporal[T value.Value](result value.Kind, other kinds, fields []string, pa
 		}
 		return args[0]
 	}}
+}
+
+// tickParsing accounts for reading a time from text, which for a named zone means loading its rules.
+func (e *Env) tickParsing(text value.String) {
+	const stepsPerByte, stepsPerZone = 8, 2000
+	if e.Tick(stepsPerByte * int64(len(text))); strings.HasSuffix(string(text), "]") {
+		e.Tick(stepsPerZone)
+	}
 }
 
 func fromFields(m value.Map, allowed []string) (time.Time, error) {
@@ -92,6 +101,7 @@ func timestamp(env *Env, args []value.Value) value.Value {
 	case value.DateTime:
 		seconds = value.DateTimeToGo(v).Unix()
 	case value.String:
+		env.tickParsing(v)
 		parsed, err := value.ParseDateTime(string(v))
 		if err != nil {
 			return env.invalid(err)
@@ -117,6 +127,7 @@ var durationUnits = map[string]value.Duration{
 func duration(env *Env, args []value.Value) value.Value {
 	fields, ok := args[0].(value.Map)
 	if !ok {
+		env.tickParsing(args[0].(value.String))
 		d, err := value.ParseDuration(str(args[0]))
 		if err != nil {
 			return env.invalid(err)

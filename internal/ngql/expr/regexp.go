@@ -10,6 +10,7 @@ import (
 // A match cannot be interrupted and takes time in proportion to the size of the pattern times the
 // length of the text, so both are bounded before it starts.
 const (
+	maxPatternBytes   = 2048
 	maxPatternSize    = 10_000
 	maxMatchWork      = 1 << 28
 	maxCachedPatterns = 16
@@ -44,17 +45,20 @@ func (e *Env) pattern(source string, work int64) *pattern {
 
 func (e *Env) compilePattern(source string) *pattern {
 	const stepsPerUnit = 32
-	size := int64(len(source))
-	if size <= maxPatternSize && e.Tick(size*stepsPerUnit) {
-		tree, err := syntax.Parse(source, syntax.Perl)
-		if err != nil {
-			e.invalid(err)
-			return nil
-		}
-		size = patternSize(tree)
+	if len(source) > maxPatternBytes {
+		e.exceed("a regular expression is longer than %d bytes", maxPatternBytes)
 	}
+	if !e.Tick(int64(len(source)) * stepsPerUnit) {
+		return nil
+	}
+	tree, err := syntax.Parse(source, syntax.Perl)
+	if err != nil {
+		e.invalid(err)
+		return nil
+	}
+	size := patternSize(tree)
 	if size > maxPatternSize {
-		e.exceed("a regular expression has more than %d elements", maxPatternSize)
+		e.exceed("a regular expression has more than %d elements, with its repetitions written out", maxPatternSize)
 	}
 	if !e.Tick(size * stepsPerUnit) {
 		return nil

@@ -243,7 +243,7 @@ func escape(s string) (text string, length int) {
 		}
 		return string([]byte{byte(code)}), length
 	}
-	if len(s) > 4 && strings.Contains("uUxX", s[:1]) {
+	if len(s) > 4 && strings.ContainsAny(s[:1], "uUxX") {
 		if code, err := strconv.ParseUint(s[1:5], 16, 16); err == nil {
 			return string(rune(code)), 5
 		}

@@ -167,18 +167,24 @@ func (p *parser) text() string {
 // schemaOptions reads TTL_DURATION, TTL_COL and COMMENT, and returns the comment. It accepts only the
 // TTL settings that turn TTL off, which SHOW CREATE prints.
 func (p *parser) schemaOptions() (comment *string) {
-	for ; p.at("COMMENT") || p.at("TTL_DURATION") || p.at("TTL_COL"); p.accept(",") {
-		at := p.tok.pos
-		if p.at("COMMENT") {
+	for ; ; p.accept(",") {
+		at, usesTTL := p.here(), false
+		switch {
+		case p.at("COMMENT"):
 			comment = p.comment()
-		} else if p.accept("TTL_COL =") && p.text() != "" || p.accept("TTL_DURATION =") && p.integer(p.acceptAny("-")) != 0 {
-			p.fail(diag.Unsupported, at, "TTL is not supported")
-		} else if at == p.tok.pos {
-			p.take()
+		case p.accept("TTL_COL"):
 			p.expect("=")
+			usesTTL = p.text() != ""
+		case p.accept("TTL_DURATION"):
+			p.expect("=")
+			usesTTL = p.integer(p.acceptAny("-")) != 0
+		default:
+			return comment
+		}
+		if usesTTL {
+			p.fail(diag.Unsupported, at.Pos(), "TTL is not supported")
 		}
 	}
-	return comment
 }
 
 // alter reads, after the name: (ADD propertyDefs | CHANGE propertyDefs | DROP "(" name, ... ")"), ... schemaOptions

@@ -34,7 +34,7 @@ func (w *printer) items(y Yield, star bool) *printer {
 	return join(w, ", ", y.Items, func(item Item) { w.node(item.Expr).name(" AS ", item.Alias) })
 }
 
-func (w *printer) yield(y Yield) *printer { return w.when(len(y.Items) > 0, " YIELD ").items(y, false) }
+func (w *printer) yield(y Yield) { w.when(len(y.Items) > 0, " YIELD ").items(y, false) }
 
 func (w *printer) names(names []*Name) *printer {
 	return nodes(w.when(len(names) == 0, "*"), ", ", names)
@@ -46,12 +46,12 @@ func (w *printer) over(o Over) *printer {
 	return w.text(" OVER ").names(o.Types).when(o.Direction == Incoming, " REVERSELY").when(o.Direction == Both, " BIDIRECT")
 }
 
-func (w *printer) edgeKey(k EdgeKey) *printer {
-	return w.node(k.Src).clause("->", k.Dst).clause("@", k.Rank)
+func (w *printer) edgeKey(k EdgeKey) {
+	w.node(k.Src).clause("->", k.Dst).clause("@", k.Rank)
 }
 
 func (w *printer) keys(k Keys) *printer {
-	return join(w.exprs(k.VIDs), ", ", k.Edges, func(k EdgeKey) { w.edgeKey(k) })
+	return join(w.exprs(k.VIDs), ", ", k.Edges, w.edgeKey)
 }
 
 func (w *printer) recordKind(k Keys) *printer {
@@ -144,11 +144,10 @@ func (s *Delete) print(w *printer) {
 	}
 }
 
-func (w *printer) comment(text *string) *printer {
+func (w *printer) comment(text *string) {
 	if text != nil {
 		w.text(" COMMENT = " + Literal(value.String(*text)))
 	}
-	return w
 }
 
 func (w *printer) create(object Object, ifNotExists bool, name *Name) *printer {
