@@ -181,7 +181,8 @@ func isSame(a, b value.Value) bool { return value.Compare(a, b) == 0 }
 // applies stand-ins that have the operations' digests and fail if they run. The error names the first
 // that is due, and nothing is written.
 func dueOperations(ctx context.Context, store *graphstore.Store, r *Resource) ([]int, error) {
-	failing, err := graphstore.ParseChange(nil, "1 / 0 == 0", nil)
+	// Without rand32 it would fail as soon as it is checked, which a new yield alone brings about.
+	failing, err := graphstore.ParseChange(nil, "size(range(rand32(1), 9000000000000)) > 0", nil)
 	if err != nil {
 		return nil, err
 	}
@@ -195,8 +196,8 @@ func dueOperations(ctx context.Context, store *graphstore.Store, r *Resource) ([
 		}
 	}
 	for len(standIns) > 0 {
-		// The last is in no receipt, so the attempt fails even if nothing else is due.
-		last := graphstore.Item{Key: standIns[0].Key, Change: failing, MustExist: true}
+		// The last is in no receipt and names no possible property, so the attempt fails even if nothing else is due.
+		last := graphstore.Item{Key: standIns[0].Key, Values: map[string]graphstore.Source{".": nil}}
 		_, err := store.Apply(ctx, graphstore.Resource{
 			Version: r.spec.Version, Space: r.spec.Space.Name, Items: append(slices.Clone(standIns), last), ReportDrift: true,
 		})

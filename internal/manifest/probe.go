@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/asterism-graph/asterism/api/v1alpha1"
@@ -20,7 +21,9 @@ type prober struct {
 	store *graphstore.Store
 	// copies holds the spaces that have their empty copy, which is where probes write.
 	copies map[graphstore.SpaceRef]bool
-	// err is the first failure of the store itself.
+	// spaces counts those that were made for a single property.
+	spaces int
+	// err is a failure of the store itself.
 	err error
 }
 
@@ -43,7 +46,7 @@ func probeSpace(ref graphstore.SpaceRef) graphstore.SpaceRef {
 func (p *prober) apply(ctx context.Context, probe resource.Spec, field string) []fault {
 	outcome := probe.Apply(ctx, p.store, nil)
 	switch state, _, _ := outcome.Verdict(); {
-	case state == resource.Retrying && p.err == nil:
+	case state == resource.Retrying:
 		p.err = outcome.Err
 	case state == resource.Stalled && outcome.Err != nil:
 		return []fault{{field, graphstore.ReasonOf(outcome.Err), bareMessage(outcome)}}
@@ -57,7 +60,8 @@ func bareMessage(o resource.Outcome) string {
 	if e, ok := errors.AsType[*resource.PathError](err); ok {
 		err = e.Err
 	}
-	text := err.Error()
+	// Beside a line of the file, the first line of an expression would only confuse.
+	text := strings.Replace(err.Error(), "line 1, column ", "column ", 1)
 	if len(o.Items) == 1 {
 		text = strings.TrimPrefix(text, o.Items[0].Key.String()+": ")
 		text = strings.TrimPrefix(text, strings.ReplaceAll(o.Items[0].Key.String(), `"`, "")+": ") // in an INT64 space
@@ -67,10 +71,10 @@ func bareMessage(o resource.Outcome) string {
 
 // schemaFaults judges each property of a Tag or an EdgeType as the only one of a new schema.
 func (p *prober) schemaFaults(ctx context.Context, spec v1alpha1.SchemaSpec) []fault {
-	ref := graphstore.SpaceRef{Namespace: ".probes", Name: "properties"}
 	var faults []fault
 	for i, property := range spec.Properties {
-		_, _ = p.store.DropSpace(ctx, ref) // it is missing the first time, and any other failure shows next
+		p.spaces++
+		ref := probeSpace(graphstore.SpaceRef{Name: strconv.Itoa(p.spaces)})
 		if _, err := p.store.CreateSpace(ctx, ref, graphstore.SpaceDefinition{VIDType: graphstore.TypeInt64}); err != nil {
 			p.err = err
 			break
