@@ -79,7 +79,7 @@ func (b *board) listen(owner graphstore.Owner, topics []topic) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	c := b.cards[owner]
-	b.subscribe(c, append(topics, c.topics...))
+	b.subscribe(c, slices.Concat(topics, c.topics))
 }
 
 // finish ends a reconcile that saw the store as of a revision, and that only topics can outdate.
@@ -102,7 +102,7 @@ func (b *board) forget(owner graphstore.Owner) {
 	}
 }
 
-// subscribe replaces a card's topics, and reports whether any is new.
+// subscribe replaces a card's topics, and reports whether any is new. It keeps the slice.
 func (b *board) subscribe(c *card, topics []topic) (added bool) {
 	slices.Sort(topics)
 	topics = slices.Compact(topics)

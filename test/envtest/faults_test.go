@@ -19,12 +19,14 @@ type faults struct {
 	// aroundTxn, if set, gets each etcd transaction, and a function that sends it.
 	aroundTxn atomic.Pointer[func(op clientv3.Op, send func() (clientv3.OpResponse, error)) (clientv3.OpResponse, error)]
 	// beforeWrite, if set, gets each write to the API server, and may fail it.
-	beforeWrite atomic.Pointer[func(*http.Request) error]
+	beforeWrite atomic.Pointer[writeHook]
 
 	watches   atomic.Int32
 	watchGate sync.RWMutex // held to keep new watches from starting
 	cutWatch  atomic.Pointer[context.CancelFunc]
 }
+
+type writeHook func(*http.Request) error
 
 var errInjected = errors.New("injected fault")
 
@@ -33,6 +35,14 @@ func newFaults(etcd *clientv3.Client) *faults { return &faults{etcd: etcd} }
 func (f *faults) clear() {
 	f.aroundTxn.Store(nil)
 	f.beforeWrite.Store(nil)
+}
+
+func (f *faults) observeWrites(observe func(*http.Request)) {
+	before := writeHook(func(r *http.Request) error {
+		observe(r)
+		return nil
+	})
+	f.beforeWrite.Store(&before)
 }
 
 func (f *faults) etcdClient() *clientv3.Client {

@@ -113,12 +113,11 @@ func TestSettledResourcesCauseNoWrite(t *testing.T) {
 	versions := func() string { return w.mustKubectl("", "get", "graph", "-o", "jsonpath={..resourceVersion}") }
 	w.must(w.StopControllers())
 	before, revision := versions(), w.revision()
-	w.faults.beforeWrite.Store(new(func(r *http.Request) error {
+	w.faults.observeWrites(func(r *http.Request) {
 		if strings.Contains(r.URL.Path, "/"+w.namespace+"/") && !strings.Contains(r.URL.Path, "/events") {
 			t.Errorf("%s %s", r.Method, r.URL.Path)
 		}
-		return nil
-	}))
+	})
 
 	// Each is looked at again after a restart, and again after the store's watch breaks.
 	read := w.receiptsRead(func(clientv3.Op, int) {})
@@ -140,12 +139,11 @@ func TestNewWorkGoesAheadOfTheBacklog(t *testing.T) {
 	const backlog = 5000
 	w := ownRig(t, newFaults(etcdtest.Start(t))).namespace(t, "backlog").withSchema()
 	var writes atomic.Int32
-	w.faults.beforeWrite.Store(new(func(r *http.Request) error {
+	w.faults.observeWrites(func(r *http.Request) {
 		if r.Header.Get("Content-Type") != "application/apply-patch+yaml" {
 			writes.Add(1)
 		}
-		return nil
-	}))
+	})
 	w.applyAtOnce(backlog, func(i int) (string, string) { return fmt.Sprint("Edge/e", i), link(fmt.Sprint("d", i), "1") })
 	w.awaitCount(func() int { return int(writes.Load()) }, 2*backlog)
 	w.allReady()

@@ -137,12 +137,12 @@ func TestFailedStatusWriteRunsNothingTwice(t *testing.T) {
 	w := newWorld(t)
 	defer w.faults.clear()
 	var attempts atomic.Int32
-	w.faults.beforeWrite.Store(new(func(r *http.Request) error {
+	w.faults.beforeWrite.Store(new(writeHook(func(r *http.Request) error {
 		if strings.HasSuffix(r.URL.Path, "/edges/e/status") && attempts.Add(1) <= 3 {
 			return errInjected
 		}
 		return nil
-	}))
+	})))
 	w.expectYield(w.settle("Edge/e", increment, "Inserted"), "n=1")
 	w.expect(allLinks, `"a", "b", 1`)
 	if attempts.Load() < 4 {
