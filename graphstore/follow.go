@@ -106,13 +106,19 @@ var errRewound = errors.New("etcd went back to an earlier revision, as after a r
 func (f *follower) follow(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(clientv3.WithRequireLeader(ctx))
 	defer cancel()
-	replica, revision, err := f.load(ctx)
+	// The watch comes first, so that no restore can fall between the two. Opening it also renews the
+	// login, which matters because a restored etcd leaves requests with a later token unanswered.
+	watcher, closeWatcher := f.store.singleStreamWatcher()
+	defer closeWatcher()
+	changes := watcher.Watch(ctx, f.store.etcd.Prefix, clientv3.WithPrefix(), clientv3.WithCreatedNotify())
+	if created, open := <-changes; created.Err() != nil || !open {
+		return cmp.Or(created.Err(), errStreamBroke)
+	}
+	replica, loaded, err := f.load(ctx)
 	if err != nil {
 		return err
 	}
-	watcher, closeWatcher := f.store.singleStreamWatcher()
-	defer closeWatcher()
-	changes := watcher.Watch(ctx, f.store.etcd.Prefix, clientv3.WithPrefix(), clientv3.WithRev(revision+1))
+	revision := loaded
 	advance := func(revision int64) {
 		var next *mirrorState
 		if replica.tree != nil {
@@ -139,8 +145,10 @@ func (f *follower) follow(ctx context.Context) error {
 			}
 			var notices []Notice
 			for _, event := range batch.Events {
-				revision = event.Kv.ModRevision
-				notices = f.take(replica, event, notices)
+				if event.Kv.ModRevision > loaded {
+					revision = event.Kv.ModRevision
+					notices = f.take(replica, event, notices)
+				}
 			}
 			advance(revision)
 			f.notify(notices...)

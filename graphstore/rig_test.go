@@ -293,7 +293,7 @@ func hasWrite(op clientv3.Op) bool {
 
 // quietly stops the background sweeper, so that every transaction on the tap is the test's.
 func (r *rig) quietly() *rig {
-	r.stopSweeps()
+	r.stopBackground()
 	r.background.Wait()
 	return r
 }

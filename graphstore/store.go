@@ -19,6 +19,7 @@ import (
 	"time"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
+	"google.golang.org/grpc"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
@@ -71,9 +72,9 @@ type Store struct {
 	spaces    spaceCache
 	follower  atomic.Pointer[follower]
 
-	sweepDue   chan struct{}
-	stopSweeps context.CancelFunc
-	background sync.WaitGroup
+	sweepDue       chan struct{}
+	stopBackground context.CancelFunc
+	background     sync.WaitGroup
 }
 
 // Open returns a Store on client, which stays the caller's to close. It writes nothing, and refuses
@@ -102,15 +103,26 @@ func New(client *clientv3.Client, opts Options) *Store {
 		Etcd: s.etcd, TurnKey: keys.Turn, Mirror: s.mirror, Rewound: s.rewound,
 		Committed: s.observer.Committed, CompareLost: s.observer.CompareLost,
 	})
-	var sweeps context.Context
-	sweeps, s.stopSweeps = context.WithCancel(context.Background())
-	s.background.Go(func() { s.sweepWhenDue(sweeps) })
+	var ctx context.Context
+	ctx, s.stopBackground = context.WithCancel(context.Background())
+	s.background.Go(func() { s.sweepWhenDue(ctx) })
+	if conn := client.ActiveConnection(); conn != nil {
+		s.background.Go(func() { s.forgetWhenDisconnected(ctx, conn) })
+	}
 	return s
+}
+
+// forgetWhenDisconnected keeps guesses from outliving a connection. The etcd that comes back may
+// have been restored, and then a revision that a guard names can stand for another value.
+func (s *Store) forgetWhenDisconnected(ctx context.Context, conn *grpc.ClientConn) {
+	for state := conn.GetState(); conn.WaitForStateChange(ctx, state); state = conn.GetState() {
+		s.committer.Forget()
+	}
 }
 
 // Close waits for the writes that are on their way to etcd, and fails those that are not.
 func (s *Store) Close() {
-	s.stopSweeps()
+	s.stopBackground()
 	s.committer.Close()
 	s.background.Wait()
 }

@@ -18,6 +18,7 @@ import (
 	"runtime/debug"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
@@ -82,13 +83,14 @@ type Config struct {
 
 // Committer runs Funcs.
 type Committer struct {
-	config   Config
-	etcd     kv.Etcd
-	id       string
-	arrivals chan *request
-	landings chan *flight
-	stop     context.CancelFunc
-	stopped  chan struct{}
+	config     Config
+	etcd       kv.Etcd
+	id         string
+	arrivals   chan *request
+	landings   chan *flight
+	stop       context.CancelFunc
+	stopped    chan struct{}
+	mustForget atomic.Bool
 
 	// The rest belongs to the goroutine of run.
 	queue    []*request
@@ -138,6 +140,9 @@ func (c *Committer) Close() {
 	c.stop()
 	<-c.stopped
 }
+
+// Forget discards what the committer has seen, so that no later flight guesses from it.
+func (c *Committer) Forget() { c.mustForget.Store(true) }
 
 // Do runs fn until etcd confirms what it read, and returns fn's error or the commit's.
 func (c *Committer) Do(ctx context.Context, fn Func) (Outcome, error) {
@@ -208,6 +213,9 @@ func (c *Committer) run(ctx context.Context) {
 
 // launch fills a flight from the front of the queue and sends it.
 func (c *Committer) launch(ctx context.Context) {
+	if c.mustForget.Swap(false) {
+		c.seen = seenKeys{}
+	}
 	f := newFlight(c)
 	for len(c.queue) > 0 && !f.isFull() && !c.draining {
 		r := c.queue[0]
