@@ -1,0 +1,224 @@
+package robustness
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strconv"
+	"sync"
+	"testing"
+	"time"
+
+	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/test/internal/proc"
+)
+
+var (
+	soak    time.Duration
+	seed    uint64 = 1
+	scratch string
+)
+
+func TestMain(m *testing.M) {
+	if endpoint := os.Getenv(detachEnv); endpoint != "" {
+		detachUntilKilled(endpoint)
+	}
+	if text := os.Getenv("ASTERISM_SOAK"); text != "" {
+		soak, seed = must(time.ParseDuration(text)), rand.Uint64()
+	}
+	if text := os.Getenv("ASTERISM_SEED"); text != "" {
+		seed = must(strconv.ParseUint(text, 10, 64))
+	}
+	scratch = must(os.MkdirTemp("", "asterism-robustness-"))
+	defer os.RemoveAll(scratch)
+	m.Run()
+	fmt.Printf("ASTERISM_SEED=%d\n", seed)
+	for _, what := range slices.Sorted(maps.Keys(totals.counts)) {
+		fmt.Printf("%9d %s\n", totals.counts[what], what)
+	}
+}
+
+// must is for set-up that cannot fail unless the machine does.
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// totals counts the operations and faults of the run.
+var totals = struct {
+	sync.Mutex
+	counts map[string]int
+}{counts: map[string]int{}}
+
+func tally(what string, n int) {
+	totals.Lock()
+	defer totals.Unlock()
+	totals.counts[what] += n
+}
+
+// rounds yields at least the given number of rounds, and more until their share of a soak is spent.
+func rounds(least int, share float64) iter.Seq2[int, *rand.Rand] {
+	return func(yield func(int, *rand.Rand) bool) {
+		end := time.Now().Add(time.Duration(share * float64(soak)))
+		for round := 0; round < least || time.Now().Before(end); round++ {
+			if !yield(round, rand.New(rand.NewPCG(seed, uint64(round)))) {
+				return
+			}
+		}
+	}
+}
+
+// eventually waits until try succeeds, for long enough that only a fault can make it give up.
+func eventually(t *testing.T, try func() error) {
+	t.Helper()
+	deadline := time.Now().Add(3 * time.Minute)
+	for err := try(); err != nil; err = try() {
+		if time.Now().After(deadline) {
+			t.Fatal(err)
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+}
+
+func startEtcd(t *testing.T, members int, args ...string) *proc.Etcd {
+	t.Helper()
+	cluster, err := proc.StartEtcd(t.Context(), t.TempDir(), members, etcd.Flags{}, args...)
+	check(t, err)
+	t.Cleanup(cluster.Kill)
+	return cluster
+}
+
+func connect(t *testing.T, flags etcd.Flags) *clientv3.Client {
+	t.Helper()
+	conn, err := flags.Connect(t.Context())
+	check(t, err)
+	t.Cleanup(conn.Close)
+	return conn.Client
+}
+
+func open(t *testing.T, client *clientv3.Client) *graphstore.Store {
+	store := graphstore.New(client, graphstore.Options{})
+	t.Cleanup(store.Close)
+	return store
+}
+
+// follow keeps a mirror until the test ends.
+func follow(t *testing.T, store *graphstore.Store, notify func(graphstore.Notice)) {
+	var running sync.WaitGroup
+	running.Go(func() { _ = store.Follow(t.Context(), graphstore.FollowOptions{MirrorBytes: 1 << 30, Notify: notify}) })
+	t.Cleanup(running.Wait)
+}
+
+// Every test uses a space with the tag node(text string) and the edge type counter(n int DEFAULT 0).
+var (
+	graph     = graphstore.SpaceRef{Namespace: "default", Name: "graph"}
+	increment = must(graphstore.ParseChange([]string{"n = n + 1"}, "", []string{"n"}))
+)
+
+func createGraph(t *testing.T, store *graphstore.Store) {
+	t.Helper()
+	eventually(t, func() error {
+		_, err := store.CreateSpace(t.Context(), graph, graphstore.SpaceDefinition{VIDType: graphstore.FixedString(32)},
+			graphstore.SchemaDefinition{Kind: graphstore.Tag, Name: "node", Properties: []graphstore.Property{{Name: "text", Type: graphstore.TypeString}}},
+			graphstore.SchemaDefinition{Kind: graphstore.EdgeType, Name: "counter", Properties: []graphstore.Property{{Name: "n", Type: graphstore.TypeInt64, Default: "0"}}},
+		)
+		if graphstore.ReasonOf(err) == graphstore.NameTaken {
+			return nil
+		}
+		return err
+	})
+}
+
+func counter(src, dst any) graphstore.Key {
+	return graphstore.EdgeKey("counter", graphstore.String(fmt.Sprint(src)), graphstore.String(fmt.Sprint(dst)), 0)
+}
+
+func write(t *testing.T, store *graphstore.Store, ops ...graphstore.Op) graphstore.Commit {
+	t.Helper()
+	commit, err := store.Write(t.Context(), graph, ops...)
+	check(t, err)
+	return commit
+}
+
+func present(ctx context.Context, store *graphstore.Store) (*graphstore.Snapshot, *graphstore.Space, error) {
+	snapshot, err := store.Snapshot(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	space, err := snapshot.Space(ctx, graph)
+	return snapshot, space, err
+}
+
+// absent is the value of a counter that does not exist.
+const absent = -1
+
+func readCounter(ctx context.Context, store *graphstore.Store, key graphstore.Key) (n int64, fromMirror bool, err error) {
+	snapshot, space, err := present(ctx, store)
+	if err != nil {
+		return 0, false, err
+	}
+	records, err := snapshot.Fetch(ctx, space, key)
+	if err != nil || records[0] == nil {
+		return absent, snapshot.InMemory(), err
+	}
+	return int64(records[0].Values[0].(graphstore.Int)), snapshot.InMemory(), nil
+}
+
+// expectCounter waits for the store to answer, and then fails unless the first answer is right.
+func expectCounter(t *testing.T, store *graphstore.Store, key graphstore.Key, want int64) {
+	t.Helper()
+	var n int64
+	eventually(t, func() (err error) {
+		n, _, err = readCounter(t.Context(), store, key)
+		return err
+	})
+	if n != want {
+		t.Fatalf("%s is %d, want %d", key, n, want)
+	}
+}
+
+func expectSound(t *testing.T, store *graphstore.Store) (report graphstore.Report) {
+	t.Helper()
+	eventually(t, func() (err error) {
+		report, err = store.Check(t.Context(), graph)
+		return err
+	})
+	if report.FaultCount > 0 {
+		t.Fatalf("%d faults, the first: %v", report.FaultCount, report.Faults[0])
+	}
+	return report
+}
+
+// intercept returns a client whose transactions go through do.
+func intercept(client *clientv3.Client, do func(context.Context, clientv3.Op) (clientv3.OpResponse, error)) *clientv3.Client {
+	client.KV = interceptedKV{client.KV, do}
+	return client
+}
+
+type interceptedKV struct {
+	clientv3.KV
+	do func(context.Context, clientv3.Op) (clientv3.OpResponse, error)
+}
+
+func (k interceptedKV) Do(ctx context.Context, op clientv3.Op) (clientv3.OpResponse, error) {
+	if op.IsTxn() {
+		return k.do(ctx, op)
+	}
+	return k.KV.Do(ctx, op)
+}
