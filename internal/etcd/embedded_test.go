@@ -155,6 +155,27 @@ func TestOverwritingLevelsOff(t *testing.T) {
 	eventually(t, "the file is within the quota", func() bool { return e.etcd.Server.Backend().Size() < smallQuota })
 }
 
+func TestMuchLiveDataDoesNotCostAllHistory(t *testing.T) {
+	e := start(t, EmbeddedConfig{})
+	put := func(key, value string) {
+		if _, err := e.Client().Put(t.Context(), key, value); err != nil {
+			t.Fatal(err)
+		}
+		e.etcd.Server.Backend().ForceCommit()
+	}
+	for i := range 200 {
+		put(strconv.Itoa(i), page)
+	}
+	k := &keeper{server: e.etcd.Server, client: e.Client(), quota: e.etcd.Server.Backend().SizeInUse() * 5 / 4, retention: time.Hour}
+	if k.tend(t.Context()); e.etcd.Server.KV().FirstRev() < 200 {
+		t.Fatal("a store that is four fifths full was not compacted")
+	}
+	put("small", "v")
+	if got := k.expendable(time.Now()); got != 0 {
+		t.Errorf("one small write later, revision %d is expendable", got)
+	}
+}
+
 func TestFullStoreRecoversOnceFreed(t *testing.T) {
 	e := start(t, EmbeddedConfig{QuotaBytes: smallQuota})
 	put := func(key string) error {

@@ -1,6 +1,7 @@
 package etcd
 
 import (
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -33,16 +34,22 @@ func TestConnectStartsAnEmbeddedEtcd(t *testing.T) {
 
 func TestBadFlagsAreRefusedWithoutLeakingSecrets(t *testing.T) {
 	t.Setenv(PasswordEnv, "")
-	const endpoint = "--etcd-endpoints=http://127.0.0.1:1 "
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	address := listener.Addr().String()
+	endpoint := "--etcd-endpoints=http://" + address + " "
 	for args, want := range map[string]string{
-		"":                                    "give --data-dir or --etcd-endpoints",
-		"--data-dir=d --etcd-user=u":          "add --etcd-endpoints",
-		endpoint + "--etcd-cert=c":            "give both",
-		endpoint + "--etcd-cacert=c":          "use https://",
-		endpoint + "--etcd-user=u":            "needs a password",
-		endpoint + "--etcd-user=u:hunter2":    "a name alone",
-		endpoint + "--etcd-password-file=p":   "needs --etcd-user",
-		"--etcd-endpoints=u:hunter2@host:123": "must not hold credentials",
+		"":                                      "give --data-dir or --etcd-endpoints",
+		"--data-dir=d --etcd-user=u":            "add --etcd-endpoints",
+		endpoint + "--etcd-cert=c":              "give both",
+		endpoint + "--etcd-cacert=c":            "use https://",
+		endpoint + "--etcd-user=u":              "needs a password",
+		endpoint + "--etcd-user=u:hunter2":      "a name alone",
+		endpoint + "--etcd-password-file=p":     "needs --etcd-user",
+		"--etcd-endpoints=u:hunter2@" + address: "must not hold credentials",
 	} {
 		_, err := parse(t, strings.Fields(args)...).Connect(t.Context())
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {

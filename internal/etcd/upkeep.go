@@ -20,8 +20,6 @@ const (
 	marksPerRetention = 12
 	// worthwhileWaste is the least free space that justifies pausing a roomy store to defragment it.
 	worthwhileWaste = 64 << 20
-	// pressureGrace is how much history a crowded store keeps, for the reads in flight.
-	pressureGrace = 30 * time.Second
 )
 
 // keeper does for an embedded etcd what an administrator does for an external one.
@@ -32,7 +30,7 @@ type keeper struct {
 	retention time.Duration
 
 	marks        []mark // oldest first
-	recent       mark   // renewed every pressureGrace
+	kept         int64  // the bytes in use after the last compaction
 	defragmented int64  // the oldest revision at the last defragmentation
 }
 
@@ -69,7 +67,7 @@ func (k *keeper) tend(ctx context.Context) bool {
 	return err == nil
 }
 
-// expendable returns the revision before which history may go. The fuller the store, the later it is.
+// expendable returns the revision before which history may go.
 func (k *keeper) expendable(now time.Time) int64 {
 	current := mark{at: now, revision: k.server.KV().Rev()}
 	if len(k.marks) == 0 || now.Sub(k.marks[len(k.marks)-1].at) >= k.retention/marksPerRetention {
@@ -80,14 +78,11 @@ func (k *keeper) expendable(now time.Time) int64 {
 		revision, k.marks = k.marks[0].revision, k.marks[1:]
 	}
 
+	// All history goes once half of the room that was left is taken. A fixed threshold would have a
+	// store with much live data compact at every round, and fail each read that outlasts one.
 	inUse := k.server.Backend().SizeInUse()
-	if now.Sub(k.recent.at) >= pressureGrace {
-		if inUse > k.quota/2 {
-			revision = max(revision, k.recent.revision)
-		}
-		k.recent = current
-	}
-	if inUse > k.quota*3/4 || k.full() {
+	k.kept = min(k.kept, inUse)
+	if inUse-k.kept > (k.quota-k.kept)/2 || k.full() {
 		return current.revision
 	}
 	return revision
@@ -102,6 +97,7 @@ func (k *keeper) compact(ctx context.Context, revision int64) error {
 	}
 	// Freed pages are counted only once a later transaction has begun.
 	k.server.Backend().ForceCommit()
+	k.kept = k.server.Backend().SizeInUse()
 	return nil
 }
 
