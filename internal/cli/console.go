@@ -112,7 +112,9 @@ func (c *console) read(ctx context.Context) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		lines = append(lines, line)
+		if line != "" {
+			lines = append(lines, line)
+		}
 		if text := strings.Join(lines, "\n"); line == "" || syntax.Complete(text) {
 			return text, nil
 		}

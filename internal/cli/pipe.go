@@ -53,7 +53,7 @@ func (a *app) pipe(ctx context.Context, s *session) error {
 			}
 		}
 		if err != nil {
-			return nil //nolint:nilerr // It is the end of the input.
+			return nil // It is the end of the input.
 		}
 	}
 }

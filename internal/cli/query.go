@@ -63,6 +63,8 @@ func oneStatement(cmd *cobra.Command, args []string) error {
 	switch {
 	case len(args) > 1:
 		return errors.New("the statement must be one argument: put it in single quotes")
+	case len(args) == 1 && strings.TrimSpace(args[0]) == "":
+		return errors.New("the statement is empty")
 	case len(args) == 1 && cmd.Flags().Changed("filename"):
 		return errors.New("give a statement or -f, not both")
 	}
@@ -105,12 +107,19 @@ func (a *app) query(cmd *cobra.Command, args []string, f queryFlags) error {
 }
 
 // readScript returns the statements of a file.
-func (a *app) readScript(ctx context.Context, file string) (requests []render.Source, err error) {
+func (a *app) readScript(ctx context.Context, file string) ([]render.Source, error) {
 	script, err := a.readText(ctx, file)
+	if err != nil {
+		return nil, err
+	}
+	var requests []render.Source
 	for _, piece := range syntax.Split(script) {
 		requests = append(requests, render.Source{Text: piece.Text, File: displayName(file), LinesBefore: piece.Line - 1})
 	}
-	return requests, err
+	if len(requests) == 0 {
+		a.notef("Warning: %s holds no statement.", displayName(file))
+	}
+	return requests, nil
 }
 
 // checkSyntax keeps a slip near the end of a script from leaving its first half applied.

@@ -29,6 +29,9 @@ import (
 	"github.com/asterism-graph/asterism/internal/version"
 )
 
+// shutdownTimeout lets a query finish, but not a client that has stopped reading hold up the manager.
+const shutdownTimeout = query.DefaultTimeout + 5*time.Second
+
 // Config describes a Server. Only ObserveQuery is optional.
 type Config struct {
 	// BindAddress is the host and port to listen on, such as ":8443".
@@ -84,6 +87,7 @@ func (s *Server) build(cfg Config, listener net.Listener) error {
 	if s.generic, err = config.Complete(nil).New("asterism", genericserver.NewEmptyDelegate()); err != nil {
 		return err
 	}
+	s.generic.ShutdownTimeout = shutdownTimeout
 	s.generic.AddPostStartHookOrDie("serving", func(genericserver.PostStartHookContext) error {
 		s.serving.Store(true)
 		return nil

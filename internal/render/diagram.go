@@ -11,8 +11,8 @@ import (
 )
 
 const dotPreamble = `digraph {
-  graph [rankdir=LR, bgcolor=white, pad=0.25, nodesep=0.3, ranksep=0.35];
-  node [shape=box, style="rounded,filled", penwidth=1.4, margin="0.18,0.07", fontname="Helvetica", fontsize=13, fontcolor="#0f172a"];
+  graph [rankdir=LR, bgcolor=white, pad=0.25, nodesep=0.35, ranksep=0.4];
+  node [shape=box, style="rounded,filled", penwidth=1.4, margin="0.24,0.08", fontname="Helvetica", fontsize=13, fontcolor="#0f172a"];
   edge [color="#94a3b8", arrowsize=0.7, fontname="Helvetica", fontsize=10, fontcolor="#475569"];
 `
 

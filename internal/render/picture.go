@@ -96,7 +96,7 @@ func (p *picture) node(vid value.Value) *node {
 	return p.byVID[vid]
 }
 
-// paint colours each node by its rarest tag, which is the one that says most about it.
+// paint colours each node by its commonest tag, which tends to say what it is; rarer ones qualify that.
 func (p *picture) paint() {
 	uses := map[string]int{}
 	for _, n := range p.nodes {
@@ -107,8 +107,8 @@ func (p *picture) paint() {
 	tags := slices.Sorted(maps.Keys(uses))
 	for _, n := range p.nodes {
 		if len(n.tags) > 0 {
-			rarest := slices.MinFunc(n.tags, func(a, b string) int { return uses[a] - uses[b] })
-			n.colour = palette[slices.Index(tags, rarest)%len(palette)]
+			commonest := slices.MaxFunc(n.tags, func(a, b string) int { return uses[a] - uses[b] })
+			n.colour = palette[slices.Index(tags, commonest)%len(palette)]
 		}
 	}
 }

@@ -109,6 +109,7 @@ func (p plugin) reading(stdin string) plugin {
 
 func environment() []string {
 	return append(os.Environ(), "HOME="+home, "XDG_CACHE_HOME="+home, "KUBECONFIG="+os.DevNull, "KUBERNETES_SERVICE_HOST=",
+		"KUBERNETES_MASTER="+cluster.Config.RESTConfig.Host, // in place of client-go's last resort, localhost:8080
 		"PATH="+home+string(os.PathListSeparator)+os.Getenv("PATH"))
 }
 

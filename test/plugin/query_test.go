@@ -168,6 +168,7 @@ func TestMisuseIsExplained(t *testing.T) {
 		"no cluster is configured":   {"YIELD 1"},
 		`did you mean "export"?`:     {"exprot"},
 		"put it in single quotes":    {"SHOW", "SPACES"},
+		"the statement is empty":     {""},
 		"not both":                   {"YIELD 1", "-f", "x"},
 		"unknown output format":      {"YIELD 1", "-o", "xml"},
 		"name different graphs":      {"YIELD 1", "--data-dir", dir, "--etcd-endpoints", external.URL.String()},
