@@ -57,7 +57,7 @@ func (w writerFunc) Write(p []byte) (int, error) { return w(p) }
 
 func TestABackupIsOfOneRevision(t *testing.T) {
 	source := newRig(t, "edge e")
-	source.insertStar("e", 5000)
+	source.insertStar(5000)
 	want := source.dump()
 	var file bytes.Buffer
 	source.ok(source.Backup(source.ctx, writerFunc(func(p []byte) (int, error) {
@@ -78,8 +78,8 @@ func TestANamespaceIsRestoredBesideOthers(t *testing.T) {
 	neighbour := r.rival().quietly()
 	neighbour.ref.Namespace += "2"
 	neighbour.createSpace(FixedString(8), "tag t")
-	neighbour.declare("theirs", vkey("t", "secret"), nil)
-	resource := r.declare("ours", vkey("t", "a"), nil)
+	neighbour.declare("theirs", vkey("t", "secret"))
+	resource := r.declare("ours", vkey("t", "a"))
 	file := r.backup(r.ref.Namespace)
 	r.equal(bytes.Contains(file, []byte("secret")), false)
 
@@ -111,7 +111,7 @@ func archiveOf(header archive.Header, pairs ...string) []byte {
 
 func TestRestoreRefusesABadFileAndWritesNothing(t *testing.T) {
 	source := newRig(t, "tag t")
-	source.declare("one", vkey("t", "a"), nil)
+	source.declare("one", vkey("t", "a"))
 	file := source.backup("")
 	r := emptyRig(t)
 	for i := range file {
@@ -132,8 +132,8 @@ func TestRestoreRefusesABadFileAndWritesNothing(t *testing.T) {
 
 func TestAnInterruptedRestoreIsRefusedUntilItIsRunAgain(t *testing.T) {
 	source := newRig(t, "edge e")
-	source.insertStar("e", 3000)
-	source.declare("one", ekey("e", "a", "b"), nil)
+	source.insertStar(3000)
+	source.declare("one", ekey("e", "a", "b"))
 	file, partial := source.backup(""), source.backup("team")
 	for allowed := int32(1); ; allowed++ {
 		r := emptyRig(t).quietly()

@@ -233,6 +233,6 @@ func (c *checker) checkEnds(at slot) {
 		} else if !hasDst && at.VID != at.Dst {
 			missing += " or " + at.Dst.String()
 		}
-		c.report.Dangling = append(c.report.Dangling, Finding{DanglingEdge, at.Key.String(), "there is no vertex " + missing})
+		c.report.Dangling = append(c.report.Dangling, Finding{DanglingEdge, at.String(), "there is no vertex " + missing})
 	}, tags...)
 }

@@ -37,7 +37,7 @@ func TestCheckNamesEachKindOfDamage(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, "tag t: n int8! = 1", "edge e")
 			r.write(Insert{Key: plain}, Insert{Key: edge})
-			r.declare(owner.Name, declared, nil)
+			r.declare(owner.Name, declared)
 			r.ok(r.ApplySchema(r.ctx, Version{Owner: manager}, r.ref.Name, defOf("tag managed"), nil))
 			r.equal(r.sound(), Report{Revision: r.revision(), Tags: 2, Edges: 1})
 
@@ -65,7 +65,7 @@ func TestCheckListsDanglingEdgesApartAndWithinBounds(t *testing.T) {
 	r.equal(fmt.Sprint(r.sound().Dangling), `[{DanglingEdge e "a"->"typo"@0 there is no vertex "typo"} `+
 		`{DanglingEdge e "c"->"b"@0 there is no vertex "c"} {DanglingEdge e "c"->"d"@0 there is no vertex "c" or "d"}]`)
 
-	r.insertStar("e", MaxFindings+200)
+	r.insertStar(MaxFindings+200)
 	report := r.sound()
 	r.equal([]int{len(report.Dangling), report.DanglingCount}, []int{MaxFindings, MaxFindings + 203})
 }

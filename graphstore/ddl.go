@@ -74,13 +74,20 @@ func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
 		return revision, err
 	}
 	// A full etcd takes only deletes, and this is how people free it: do without the garbage mark.
-	outcome, err := s.transact(ctx, drop)
-	if ReasonOf(err) == SpaceNotFound { // etcd commits the write that fills it, and reports an error all the same
-		return outcome.Revision, storeError(s.sweepGarbage(ctx))
-	} else if err != nil {
+	unmarked := fence{etcd: s.etcd}
+	outcome, err := s.transact(ctx, func(t *txn) error {
+		unmarked.format = t.GetShared(keys.Format).Revision
+		return drop(t)
+	})
+	switch {
+	case ReasonOf(err) == SpaceNotFound: // etcd commits the write that fills it, and reports an error all the same
+		s.requestSweep()
+	case err != nil:
 		return 0, err
+	default:
+		s.sweepUnmarked(ctx, unmarked, keys.Space(dropped.id))
 	}
-	return outcome.Revision, storeError(s.sweep(ctx, keys.Space(dropped.id)))
+	return outcome.Revision, nil
 }
 
 // ClearSpace removes all the records of a space at once, and keeps its schemas.

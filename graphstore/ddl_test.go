@@ -1,12 +1,15 @@
 package graphstore
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
 
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
@@ -171,7 +174,7 @@ func TestAWriteIsGuardedByItsSchema(t *testing.T) {
 
 func TestAnInterruptedSweepIsResumedByAnotherProcess(t *testing.T) {
 	r := newRig(t, "edge e", "tag kept").quietly()
-	r.insertStar("e", 6000)
+	r.insertStar(6000)
 	r.write(Insert{Key: vkey("kept", "a")})
 	r.ok(r.DropSchema(r.ctx, r.ref, EdgeType, "e"))
 
@@ -192,12 +195,32 @@ func TestAnInterruptedSweepIsResumedByAnotherProcess(t *testing.T) {
 	r.equal(r.countKeys(keys.Data), 1)
 }
 
-// insertStar inserts edges from "hub" to the vertices "0", "1" and so on.
-func (r *rig) insertStar(edgeType string, edges int) {
+func TestDroppingASpaceFromAFullEtcdOutlastsItsCaller(t *testing.T) {
+	r := newRig(t, "edge e")
+	r.insertStar(10)
+	ctx, cancel := context.WithCancel(r.ctx)
+	defer cancel()
+	r.wire.set(func(op clientv3.Op, send func() error) error {
+		_, then, _ := op.Txn()
+		if slices.ContainsFunc(then, clientv3.Op.IsPut) {
+			return rpctypes.ErrNoSpace
+		}
+		if then[0].IsDelete() && then[0].RangeBytes() != nil && ctx.Err() == nil {
+			cancel()
+			return errors.New("cut off")
+		}
+		return send()
+	})
+	r.ok(r.DropSpace(ctx, r.ref))
+	r.eventually("the sweep", func() bool { return r.countKeys(keys.Data) == 0 })
+}
+
+// insertStar inserts edges of type e from "hub" to the vertices "0", "1" and so on.
+func (r *rig) insertStar(edges int) {
 	r.t.Helper()
 	var ops []Op
 	for i := range edges {
-		if ops = append(ops, Insert{Key: ekey(edgeType, "hub", fmt.Sprint(i))}); len(ops) == 2000 || i == edges-1 {
+		if ops = append(ops, Insert{Key: ekey("e", "hub", fmt.Sprint(i))}); len(ops) == 2000 || i == edges-1 {
 			r.write(ops...)
 			ops = nil
 		}
@@ -206,7 +229,7 @@ func (r *rig) insertStar(edgeType string, edges int) {
 
 func TestOnlyOldTombstonesExpire(t *testing.T) {
 	r := newRig(t, "tag t")
-	live, deleted := r.declare("live", vkey("t", "a"), nil), r.declare("deleted", vkey("t", "b"), nil)
+	live, deleted := r.declare("live", vkey("t", "a")), r.declare("deleted", vkey("t", "b"))
 	r.ok(nil, r.Release(r.ctx, deleted.Version, ""))
 	r.ok(nil, r.expireTombstones(r.ctx, time.Now().Add(-tombstoneLife)))
 	r.equal(r.countKeys(keys.Receipts), 2)
@@ -221,13 +244,9 @@ func (r *rig) resourceOf(name string, item Item) Resource {
 }
 
 // declare applies a resource that declares one record.
-func (r *rig) declare(name string, key Key, values vals) Resource {
+func (r *rig) declare(name string, key Key) Resource {
 	r.t.Helper()
-	sources := map[string]Source{}
-	for property, v := range values {
-		sources[property] = func(Property) (Value, error) { return v, nil }
-	}
-	resource := r.resourceOf(name, Item{Key: key, Values: sources})
+	resource := r.resourceOf(name, Item{Key: key})
 	r.ok(r.Apply(r.ctx, resource))
 	return resource
 }

@@ -36,9 +36,9 @@ func TestAnIndexNarrowsAScanOfTheMirror(t *testing.T) {
 func TestAMirrorOverItsBudgetGivesWayToEtcd(t *testing.T) {
 	r := newRig(t, "edge e")
 	r.follow(FollowOptions{MirrorBytes: 50 << 10})
-	r.insertStar("e", 100)
+	r.insertStar(100)
 	r.mirrored()
-	r.insertStar("e", 1000)
+	r.insertStar(1000)
 	r.eventually("the mirror to go", func() bool { return r.MirrorBytes() == 0 })
 
 	late, notices := r.rival(), make(chan Notice, 10)
@@ -66,7 +66,7 @@ func TestFollowTellsWhatChanged(t *testing.T) {
 	notices := make(chan Notice, 10)
 	r.follow(FollowOptions{Notify: func(n Notice) { notices <- n }})
 	start, key := r.revision(), vkey("t", "a")
-	resource := r.declare("one", key, nil)
+	resource := r.declare("one", key)
 	r.ok(r.CreateSchema(r.ctx, r.ref, defOf("tag u")))
 	r.tamper("format")
 	for _, want := range []Notice{

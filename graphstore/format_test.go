@@ -45,7 +45,7 @@ func (r *rig) applyFixtureResources() (results []string) {
 
 func (r *rig) fillFixture() {
 	r.applyFixtureResources()
-	r.ok(nil, r.Release(r.ctx, r.declare("deleted", ekey("e", "x", "y"), nil).Version, ""))
+	r.ok(nil, r.Release(r.ctx, r.declare("deleted", ekey("e", "x", "y")).Version, ""))
 	r.ok(r.CreateSchema(r.ctx, r.ref, defOf("tag every: a bool, b int8, c int16, d int32, e int64, f float, g double, h string, "+
 		"i fixed_string(4), j timestamp, k date, l time, m datetime, n duration, o int")))
 	r.write(Insert{Key: vkey("every", "a"), Values: vals{

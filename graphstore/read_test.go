@@ -70,7 +70,7 @@ func readNeighbours(r *rig, look view) {
 func readLargeHops(r *rig, look view) {
 	const edges = 2500
 	r.createSpace(FixedString(8), "edge e: n int = 7")
-	r.insertStar("e", edges)
+	r.insertStar(edges)
 	var leaves []Value
 	var outgoing, incoming []string
 	for i := range edges {
@@ -181,7 +181,7 @@ func readSpaces(r *rig, look view) {
 
 func readDeclarations(r *rig, look view) {
 	r.createSpace(FixedString(8), "tag t")
-	resource := r.declare("one", vkey("t", "a"), nil)
+	resource := r.declare("one", vkey("t", "a"))
 	snapshot, space := look()
 	owners, err := snapshot.DeclaredBy(r.ctx, space, vkey("t", "a"), vkey("t", "b"))
 	r.ok(nil, err)

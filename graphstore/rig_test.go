@@ -49,9 +49,6 @@ func rigOn(t *testing.T, raw *clientv3.Client) *rig {
 // rival returns another Store on the same etcd, as another process would have.
 func (r *rig) rival() *rig { return rigOn(r.t, r.raw) }
 
-// in returns the rig for use in a subtest.
-func (r *rig) in(t *testing.T) *rig { return &rig{r.Store, t, t.Context(), r.ref, r.raw, r.wire} }
-
 func (r *rig) createSpace(vids Type, schemas ...string) {
 	r.t.Helper()
 	var defs []SchemaDefinition

@@ -73,6 +73,7 @@ type Store struct {
 	follower  atomic.Pointer[follower]
 
 	sweepDue       chan struct{}
+	lifetime       context.Context // of the work in the background
 	stopBackground context.CancelFunc
 	background     sync.WaitGroup
 }
@@ -103,11 +104,10 @@ func New(client *clientv3.Client, opts Options) *Store {
 		Etcd: s.etcd, TurnKey: keys.Turn, Mirror: s.mirror, Rewound: s.rewound,
 		Committed: s.observer.Committed, CompareLost: s.observer.CompareLost,
 	})
-	var ctx context.Context
-	ctx, s.stopBackground = context.WithCancel(context.Background())
-	s.background.Go(func() { s.sweepWhenDue(ctx) })
+	s.lifetime, s.stopBackground = context.WithCancel(context.Background())
+	s.background.Go(func() { s.sweepWhenDue(s.lifetime) })
 	if conn := client.ActiveConnection(); conn != nil {
-		s.background.Go(func() { s.forgetWhenDisconnected(ctx, conn) })
+		s.background.Go(func() { s.forgetWhenDisconnected(s.lifetime, conn) })
 	}
 	return s
 }

@@ -2,6 +2,7 @@ package graphstore
 
 import (
 	"context"
+	"errors"
 	"strings"
 	"time"
 
@@ -10,7 +11,7 @@ import (
 )
 
 const (
-	sweepRetry = 5 * time.Second
+	sweepRetry = 2 * time.Second
 	// tombstoneLife is how long a deleted resource's receipt keeps a manager with a stale cache from
 	// running it again. Old ones are looked for every tombstoneCheck.
 	tombstoneLife  = 24 * time.Hour
@@ -71,13 +72,23 @@ func (s *Store) sweepGarbage(ctx context.Context) error {
 	})
 }
 
-// sweep deletes everything below prefix, which nothing may refer to any more.
-func (s *Store) sweep(ctx context.Context, prefix string) error {
-	_, fence, err := s.present(ctx)
-	if err != nil {
-		return err
+// sweepUnmarked deletes the data below prefix, for which a full etcd would take no mark. Nothing else
+// will ever find that data, so the sweep outlasts ctx and failures, until the store is closed.
+func (s *Store) sweepUnmarked(ctx context.Context, f fence, prefix string) {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		for s.lifetime.Err() == nil {
+			if err := f.clear(s.lifetime, kv.Prefix(prefix)); err == nil || errors.Is(err, errFenced) {
+				return
+			}
+			time.Sleep(sweepRetry)
+		}
+	}()
+	select {
+	case <-done:
+	case <-ctx.Done():
 	}
-	return fence.clear(ctx, kv.Prefix(prefix))
 }
 
 // expireTombstones removes the receipts of resources that were deleted before cutoff.

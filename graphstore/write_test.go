@@ -80,7 +80,7 @@ func TestARefusedOperationIsNamedAndNothingIsWritten(t *testing.T) {
 		{Insert{Key: key}, InvalidValue, "name is NOT NULL and has no default"},
 		{Insert{Key: key, Values: vals{"name": Null{}}}, InvalidValue, "cannot be NULL"},
 		{Insert{Key: key, Values: vals{"name": String("x"), "n": String("2")}}, InvalidValue, `t "a": property n is of type int64`},
-		{Insert{Key: key, Values: vals{"nmae": String("x")}}, UnknownProperty, "name"},
+		{Insert{Key: key, Values: vals{"names": String("x")}}, UnknownProperty, `no property "names"`},
 		{Insert{Key: vkey("missing", "a")}, SchemaNotFound, "missing"},
 		{Insert{Key: vkey("e", "a")}, SchemaNotFound, "only the edge type"},
 		{Insert{Key: VertexKey("t", Int(1)), Values: name}, InvalidVID, "put it in quotes"},

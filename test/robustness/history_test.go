@@ -132,7 +132,7 @@ func withoutRecordGuards(op clientv3.Op) clientv3.Op {
 // A wide write is aborted by an error inside etcd, which every member must meet alike.
 func TestEveryMemberAbortsAWideWriteAlike(t *testing.T) {
 	const size = 2000
-	cluster := startEtcd(t, 3)
+	cluster := startEtcd(t, 3, "--election-timeout=2500") // so that a busy machine causes no election
 	rival := open(t, connect(t, cluster.Flags))
 	createGraph(t, rival)
 	ops := make([]graphstore.Op, size)

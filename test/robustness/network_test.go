@@ -85,7 +85,7 @@ func TestAWriteWhoseReplyIsLostIsNeverRepeated(t *testing.T) {
 	// loseReply runs a call that creates the counter to dst, and cuts the connection once it has.
 	loseReply := func(dst string, call func() error) error {
 		write(t, store, graphstore.Upsert{Key: counter("warm", "up"), Change: increment}) // so that its next guess is right
-		link.deafAfter.Store(new(dst + "\x00a\x00")) // the edge as its destination has it, which only a write names
+		link.deafAfter.Store(new(dst + "\x00a\x00"))                                      // the edge as its destination has it, which only a write names
 		done := make(chan error, 1)
 		go func() { done <- call() }()
 		eventually(t, func() error {

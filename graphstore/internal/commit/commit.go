@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"runtime/debug"
 	"strconv"
 	"sync"
@@ -93,14 +94,15 @@ type Committer struct {
 	mustForget atomic.Bool
 
 	// The rest belongs to the goroutine of run.
-	queue    []*request
-	parked   []*request // until a flight lands or a turn ends
-	flights  []*flight
-	seen     seenKeys
-	turns    turns
-	draining bool  // no flight leaves before the next has landed
-	newest   int64 // the highest revision in any reply
-	isFull   bool  // etcd refuses puts, so no read or delete may share a flight with one
+	queue     []*request
+	parked    []*request // until a flight lands or a turn ends
+	flights   []*flight
+	seen      seenKeys
+	turns     turns
+	draining  bool  // no flight leaves before the next has landed
+	newest    int64 // the highest revision in any reply
+	isCrowded bool  // the last flight had company
+	isFull    bool  // etcd refuses puts, so no read or delete may share a flight with one
 }
 
 // request is a call of Do.
@@ -201,6 +203,9 @@ func (c *Committer) run(ctx context.Context) {
 				c.land(<-c.landings)
 			}
 			return
+		}
+		if c.isCrowded {
+			runtime.Gosched() // callers that are about to arrive would otherwise just miss the flight
 		}
 		for len(c.arrivals) > 0 {
 			c.queue = append(c.queue, <-c.arrivals)

@@ -60,7 +60,7 @@ type flight struct {
 func newFlight(c *Committer) *flight {
 	return &flight{
 		committer: c, mirror: c.config.Mirror(), planned: time.Now(), floor: c.newest,
-		writers: map[string]*group{}, shared: map[string]guess{},
+		shared: map[string]guess{},
 	}
 }
 
@@ -126,7 +126,13 @@ func (f *flight) add(r *request, t *Txn, size int) {
 	var g *group
 	if len(t.follows) == 0 {
 		g = &group{reads: t.reads, writes: t.writes}
+		if len(f.groups) == 0 {
+			f.writers = make(map[string]*group, len(t.writes))
+		}
 		f.groups = append(f.groups, g)
+		for key := range t.writes {
+			f.writers[key] = g
+		}
 	} else {
 		g = t.follows[0]
 		for _, other := range t.follows[1:] {
@@ -134,8 +140,8 @@ func (f *flight) add(r *request, t *Txn, size int) {
 			f.fold(g, other.reads, other.writes)
 			f.groups = slices.DeleteFunc(f.groups, func(candidate *group) bool { return candidate == other })
 		}
+		f.fold(g, t.reads, t.writes)
 	}
-	f.fold(g, t.reads, t.writes)
 	g.requests = append(g.requests, r)
 	maps.Copy(f.shared, t.shared)
 	f.ranges = append(f.ranges, t.ranges...)
@@ -173,6 +179,7 @@ func (c *Committer) observe(f *flight) {
 	c.newest = max(c.newest, f.revision)
 	c.seen.age()
 	c.hear(f)
+	c.isCrowded = f.runs > 1 || len(c.flights) > 0
 	if len(f.writers) > 0 {
 		c.config.Committed(f.took)
 	}

@@ -40,7 +40,7 @@ func (s *seenKeys) put(key string, entry kv.Entry, asOf int64) {
 
 func (s *seenKeys) keep(key string, last sighting) {
 	if s.young == nil {
-		s.young = map[string]sighting{}
+		s.young = make(map[string]sighting, len(s.old))
 	}
 	s.young[key] = last
 	s.youngBytes += len(key) + len(last.Value) + sightingOverhead

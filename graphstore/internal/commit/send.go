@@ -149,8 +149,8 @@ func (f *flight) reread(ctx context.Context, g *group) (err error) {
 
 func (f *flight) guards(reads map[string]guess) []clientv3.Cmp {
 	guards := make([]clientv3.Cmp, 0, len(reads))
-	for key, g := range reads {
-		guards = append(guards, clientv3.Compare(clientv3.ModRevision(f.committer.etcd.Prefix+key), "=", g.Revision))
+	for _, key := range slices.Sorted(maps.Keys(reads)) {
+		guards = append(guards, clientv3.Compare(clientv3.ModRevision(f.committer.etcd.Prefix+key), "=", reads[key].Revision))
 	}
 	return guards
 }
