@@ -39,11 +39,13 @@ lint: bin/golangci-lint ## Run go vet and golangci-lint
 	go vet ./...
 	bin/golangci-lint run ./...
 
-generate: bin/controller-gen ## Regenerate deep copies, CRDs and RBAC
+generate: bin/controller-gen ## Regenerate deep copies, CRDs, RBAC, the chart's copies and the README's picture
 	bin/controller-gen object paths=./api/...
 	bin/controller-gen crd paths=./api/... output:crd:dir=config/crd
 	bin/controller-gen rbac:roleName=asterism-manager paths=./controllers/... output:rbac:dir=config/rbac
 	hack/sync-chart.sh
+	go run ./cmd/kubectl-ngql --manifests config/samples --space catalog -o svg \
+		'MATCH p = ()-[:owns|depends_on]->() RETURN p' > docs/samples.svg
 
 verify: generate ## Fail if a generated file or a go.mod is stale
 	go mod tidy -diff

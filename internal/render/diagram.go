@@ -12,8 +12,8 @@ import (
 
 const dotPreamble = `digraph {
   graph [rankdir=LR, bgcolor=white, pad=0.25, nodesep=0.35, ranksep=0.4];
-  node [shape=box, style="rounded,filled", penwidth=1.4, margin="0.24,0.08", fontname="Helvetica", fontsize=13, fontcolor="#0f172a"];
-  edge [color="#94a3b8", arrowsize=0.7, fontname="Helvetica", fontsize=10, fontcolor="#475569"];
+  node [shape=box, style="rounded,filled", penwidth=1.4, margin="0.24,0.08", fontname="Arial", fontsize=13, fontcolor="#0f172a"];
+  edge [color="#94a3b8", arrowsize=0.7, fontname="Arial", fontsize=10, fontcolor="#475569"];
 `
 
 // dotText escapes text for an HTML-like label, in which Graphviz also expands \N and its kin.

@@ -39,5 +39,11 @@ func Write(ctx context.Context, w io.Writer, rows [][]value.Value) error {
 		return fmt.Errorf("drawing the result: %w", err)
 	}
 	defer graph.Close()
-	return engine.Render(ctx, graph, graphviz.SVG, w)
+	var picture bytes.Buffer
+	if err := engine.Render(ctx, graph, graphviz.SVG, &picture); err != nil {
+		return fmt.Errorf("drawing the result: %w", err)
+	}
+	// Graphviz measures text only for a font that is named alone, so the fallbacks come afterwards.
+	_, err = w.Write(bytes.ReplaceAll(picture.Bytes(), []byte(`font-family="Arial"`), []byte(`font-family="Arial,Helvetica,sans-serif"`)))
+	return err
 }
