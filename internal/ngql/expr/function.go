@@ -79,6 +79,8 @@ func (c *compiler) call(e *syntax.Call) *Expr {
 		return c.exists(e)
 	case strings.HasPrefix(name, "st_") || strings.HasPrefix(name, "s2_"):
 		return c.fail(diag.Errorf(diag.Unsupported, e.Pos(), "geography is not supported"))
+	case name == "typeid" || name == "uuid" || name == "cos_similarity":
+		return c.fail(diag.Errorf(diag.Unsupported, e.Pos(), "the function %s is not supported", name))
 	case !known && (aggregates[name] != nil || name == "exists"):
 		return c.refuse(e, "%s takes 1 argument, not %d", e.Name, len(e.Args))
 	case !known:
