@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -67,10 +68,10 @@ type refusal struct{ field, message string }
 
 // admit does what the API server does to create a resource under strict field validation. Even
 // with refusals it returns as much of the object as makes sense, so that the rest can be judged.
-func admit(kind resource.Kind, content *unstructured.Unstructured) (v1alpha1.Object, []refusal) {
+func admit(kind resource.Kind, content *unstructured.Unstructured, defaultNamespace string) (v1alpha1.Object, []refusal) {
 	a := admissions()[kind.Name]
 	delete(content.Object, "status")
-	refusals := admitMetadata(content)
+	refusals := admitMetadata(content, defaultNamespace)
 	for _, path := range pruning.PruneWithOptions(content.Object, a.structural, true, schema.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}) {
 		refusals = append(refusals, refusal{path, "there is no such field" + a.suggest(path)})
 	}
@@ -86,10 +87,11 @@ func admit(kind resource.Kind, content *unstructured.Unstructured) (v1alpha1.Obj
 	if err != nil && len(refusals) == 0 {
 		refusals = append(refusals, refusal{"spec", err.Error()})
 	}
+	object.SetNamespace(cmp.Or(object.GetNamespace(), defaultNamespace))
 	return object, refusals
 }
 
-func admitMetadata(content *unstructured.Unstructured) []refusal {
+func admitMetadata(content *unstructured.Unstructured, defaultNamespace string) []refusal {
 	metadata, found, unknown, err := objectmeta.GetObjectMetaWithOptions(content.Object, objectmeta.ObjectMetaOptions{ReturnUnknownFieldPaths: true})
 	if err != nil {
 		return []refusal{{"metadata", "names, labels and annotations must be strings, so put numbers and booleans in quotes: " + err.Error()}}
@@ -101,6 +103,7 @@ func admitMetadata(content *unstructured.Unstructured) []refusal {
 	if !found || metadata.Name == "" {
 		return append(refusals, refusal{"metadata.name", "is required"})
 	}
+	metadata.Namespace = cmp.Or(metadata.Namespace, defaultNamespace)
 	return append(refusals, refusalsOf(metavalidation.ValidateObjectMeta(metadata, true, metavalidation.NameIsDNSSubdomain, field.NewPath("metadata")))...)
 }
 

@@ -153,12 +153,7 @@ func (l *loader) loadDocument(file string, doc document) {
 	if kind.New == nil {
 		return
 	}
-	if content.GetNamespace() == "" {
-		if metadata, ok := doc.content["metadata"].(map[string]any); ok && (metadata["namespace"] == nil || metadata["namespace"] == "") {
-			metadata["namespace"] = cmp.Or(l.Namespace, metav1.NamespaceDefault)
-		}
-	}
-	object, refusals := admit(kind, content)
+	object, refusals := admit(kind, content, cmp.Or(l.Namespace, metav1.NamespaceDefault))
 	object.SetUID(uuid.NewUUID())
 	object.SetGeneration(1)
 	r := &Resource{Place: Place{file, doc.lineOf("")}, Object: object, spec: resource.SpecOf(object), source: doc.source}
@@ -167,7 +162,9 @@ func (l *loader) loadDocument(file string, doc document) {
 		r.refused = append(r.refused, refusal.field)
 		l.set.problems = append(l.set.problems, r.wrongValue(refusal.field, refusal.message))
 	}
-	l.add(r)
+	if !r.isRefused("metadata.namespace") { // no store could hold it
+		l.add(r)
+	}
 }
 
 func (l *loader) add(r *Resource) {

@@ -89,6 +89,13 @@ func TestDirectory(t *testing.T) {
 	}
 }
 
+func TestPastedNoBreakSpaceIsNamed(t *testing.T) {
+	_, err := load(strings.Replace(header("Tag", "t"), "kind: ", "kind:\u00a0", 1)).Apply(t.Context(), newStore(t))
+	if err == nil || !strings.Contains(err.Error(), "no-break space") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestNothingToLoadIsAnError(t *testing.T) {
 	for _, path := range []string{t.TempDir(), "testdata/missing"} {
 		if _, err := manifest.Load([]string{path}, manifest.Options{}); err == nil || !strings.Contains(err.Error(), path) {

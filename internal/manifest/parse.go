@@ -99,7 +99,7 @@ func parseJSON(text []byte) (docs []document, ok bool) {
 func parseYAML(text []byte, linesBefore int) (doc document, line int, err error) {
 	var tree yaml.Node
 	if err := yaml.Unmarshal(text, &tree); err != nil {
-		return syntaxError(err)
+		return syntaxError(err, text)
 	}
 	if len(tree.Content) == 0 {
 		return document{}, 0, nil
@@ -110,7 +110,7 @@ func parseYAML(text []byte, linesBefore int) (doc document, line int, err error)
 		if node := findNonFinite(doc.root); node != nil {
 			return document{}, node.Line, errors.New("JSON has no " + node.Value + ", so kubectl cannot send it; put it in quotes if it is text")
 		}
-		return syntaxError(err)
+		return syntaxError(err, text)
 	}
 	if doc.root.Kind == yaml.SequenceNode && bytes.Contains(asJSON, []byte(`"apiVersion":`)) {
 		return document{}, doc.root.Line, errors.New("kubectl cannot read a bare list of resources; separate them with --- instead")
@@ -124,12 +124,14 @@ func parseYAML(text []byte, linesBefore int) (doc document, line int, err error)
 // Both YAML libraries give the line only in the text of the error.
 var errorPrefix = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
 
-func syntaxError(err error) (document, int, error) {
+func syntaxError(err error, text []byte) (document, int, error) {
 	match := errorPrefix.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(match[1])
 	message := "this is not valid YAML: " + err.Error()[len(match[0]):]
 	if strings.Contains(message, "cannot start any token") {
 		message += "; indent with spaces, not tabs, and put a value that starts with @, % or ` in quotes"
+	} else if bytes.ContainsRune(text, '\u00a0') {
+		message += "; the document has a no-break space, which is no space to YAML, so replace that"
 	}
 	return document{}, max(line, 1), errors.New(message)
 }

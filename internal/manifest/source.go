@@ -24,25 +24,36 @@ func (s source) lineOf(field string) int {
 	return s.linesBefore + line
 }
 
-// find follows a path such as spec.edges[3].dst as far as it goes. Keys may contain dots, so it
-// matches the path against the keys that are there instead of splitting it.
+// find follows a path such as spec.edges[3].dst as far as it goes.
 func (s source) find(path string) (line int, node *yaml.Node, isExact bool) {
 	line, node = s.root.Line, s.root
 	for path != "" {
-		var next pair
-		var rest string
-		for _, child := range children(node) {
-			after, ok := strings.CutPrefix(strings.TrimPrefix(path, "."), child.name)
-			if ok && (after == "" || after[0] == '.' || after[0] == '[') && len(child.name) >= len(next.name) {
-				next, rest = child, after
-			}
-		}
+		next, rest := step(node, path)
 		if next.value == nil {
 			return line, node, false
 		}
 		line, node, path = next.key.Line, next.value, rest
 	}
 	return line, node, true
+}
+
+// step returns the child that path starts with, if there is one, and the rest of the path.
+// Keys may contain dots, so it matches the keys that are there instead of splitting the path.
+func step(node *yaml.Node, path string) (next pair, rest string) {
+	if node.Kind == yaml.SequenceNode {
+		index, after, _ := strings.Cut(strings.TrimPrefix(path, "["), "]")
+		if i, err := strconv.Atoi(index); err == nil && i >= 0 && i < len(node.Content) {
+			return pair{key: node.Content[i], value: resolve(node.Content[i])}, after
+		}
+		return pair{}, ""
+	}
+	for _, child := range children(node) {
+		after, ok := strings.CutPrefix(strings.TrimPrefix(path, "."), child.name)
+		if ok && (after == "" || after[0] == '.' || after[0] == '[') && len(child.name) >= len(next.name) {
+			next, rest = child, after
+		}
+	}
+	return next, rest
 }
 
 // pair is an entry of a mapping, or an item of a sequence with itself for a key.

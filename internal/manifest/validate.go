@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
@@ -55,7 +57,10 @@ func (v *validator) add(p Problem) { v.found = append(v.found, p) }
 
 // addFault adds a fault unless the API server has refused its field or a part of it, which says it better.
 func (v *validator) addFault(r *Resource, f fault) {
-	if !r.isRefused(f.field) {
+	// The fields of something that is no object are all missing, which is no news either.
+	_, nearest, isExact := r.source.find(f.field)
+	isInsideScalar := !isExact && nearest.Kind == yaml.ScalarNode && len(r.refused) > 0
+	if !r.isRefused(f.field) && !isInsideScalar {
 		v.add(r.wrongValue(f.field, f.text))
 	}
 }

@@ -46,3 +46,16 @@ apiVersion: graph.asterism.dev/v1alpha1
 kind: Vertex
 metadata: {name: label, labels: {tier: 1}} # error: put numbers and booleans in quotes
 spec: {space: geo, vid: a, tags: {city: {}}}
+---
+apiVersion: graph.asterism.dev/v1alpha1
+kind: Vertex
+metadata: {name: slash, namespace: a/b} # error: metadata.namespace
+spec: {space: geo, vid: a, tags: {city: {}}}
+---
+apiVersion: graph.asterism.dev/v1alpha1
+kind: Subgraph
+metadata: {name: shorthand}
+spec:
+  space: geo
+  edges:
+    - oslo->bergen # error: must be of type object

@@ -8,7 +8,7 @@ spec:
       tags:
         city:
           floors: 300 # error: int8
-          area: wide # error: write the value without quotes
+          area: wide # error: cannot hold the string "wide"
           contry: SE # error: did you mean "country"?
           code: {expr: "1 +"} # error: the expression for property code
     - vid: a
