@@ -44,7 +44,9 @@ func (p *pass) release(ctx context.Context) error {
 		return resource.InUseError(users)
 	}
 	kept, err := p.spec.Release(ctx, p.opts.Store, hasHeir)
-	if kept {
+	if hasHeir && err == nil {
+		p.event(corev1.EventTypeNormal, "Retained", p.spec.Defines+" stays in the store because another resource defines it")
+	} else if kept {
 		p.event(corev1.EventTypeNormal, "Retained", p.spec.Defines+" stays in the store because it holds records; drop it with nGQL if they are not wanted")
 	}
 	return err

@@ -72,15 +72,18 @@ func (p *pass) apply(ctx context.Context) error {
 	}
 	topics := topicsToApply(p.spec)
 	p.board.listen(p.owner, topics)
-	after, err := p.dependencies(ctx)
-	if err != nil {
-		return err
-	}
-	outcome := p.spec.Apply(ctx, p.opts.Store, after)
-	if graphstore.ReasonOf(outcome.Err) == graphstore.DependencyNotReady {
-		if cycle := p.findCycle(ctx); cycle != nil {
-			outcome.Err = resource.CycleError(cycle)
+	var outcome resource.Outcome
+	if cycle := p.findCycle(ctx); cycle != nil {
+		outcome = p.spec.Refuse(ctx, p.opts.Store, resource.CycleError(cycle))
+		for _, member := range cycle[1 : len(cycle)-1] {
+			topics = append(topics, resourceTopic(member))
 		}
+	} else {
+		after, err := p.dependencies(ctx)
+		if err != nil {
+			return err
+		}
+		outcome = p.spec.Apply(ctx, p.opts.Store, after)
 	}
 	if outcome.Err == nil {
 		topics = nil

@@ -1,9 +1,10 @@
 package graphstore
 
 import (
-	"fmt"
-	"maps"
+	"cmp"
 	"slices"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 )
 
 // application is one run of Apply.
@@ -12,9 +13,9 @@ type application struct {
 	resource Resource
 
 	steps   []*step
-	targets map[string]*target // by record key
+	targets []*target
+	byKey   map[string]*target
 	receipt Receipt
-	results []Result // of the items that ran
 }
 
 // step is an item with its place in the store and in the receipt.
@@ -22,34 +23,32 @@ type step struct {
 	Item
 	target *target
 	record receiptItem
-	// isNew is set if the receipt lacks the item, and due if it runs.
-	isNew, due bool
+	// isNew is set if the receipt lacks the item, which is one reason that it runs.
+	isNew, runs bool
 }
 
-// target is a record with all the resource's steps that are aimed at it.
+// target is a record with the resource's declarations of it.
 type target struct {
 	slot
-	// last is the last declaration without IfNotExists, which is the one that the resource stands for.
-	last *step
-	// first is the first declaration with IfNotExists.
-	first *step
+	// last is the last declaration without IfNotExists, and first the first one with it.
+	last, first *step
 	// loaded is set by application.claims.
-	loaded claimed
+	loaded *claimed
 }
+
+// standing returns the declaration that speaks for the resource, or nil if it only operates on the record.
+func (t *target) standing() *step { return cmp.Or(t.last, t.first) }
 
 func (a *application) apply() error {
 	if a.damaged {
-		return errorf(Corrupt, "the receipt of %s is damaged, so there is no telling what has run; delete the resource and create it again", a.Owner)
+		return errorf(Corrupt, "the receipt of %s is damaged, so there is no telling what has run; restore a backup, or rename the resource to run it afresh", a.Owner)
 	}
 	if err := a.plan(); err != nil {
 		return err
 	}
-	ran := len(a.steps) != len(a.old.Items) || !a.entry.Exists() || slices.ContainsFunc(a.steps, func(s *step) bool { return s.due })
-	if ran {
-		if err := a.checkDependencies(); err != nil {
-			return err
-		}
-		if err := a.dropLeftovers(); err != nil {
+	isEdited := !a.entry.Exists() || len(a.steps) != len(a.old.Items) || slices.ContainsFunc(a.steps, func(s *step) bool { return s.isNew })
+	if isEdited {
+		if err := cmp.Or(a.checkDependencies(), a.dropLeftovers()); err != nil {
 			return err
 		}
 	}
@@ -58,21 +57,50 @@ func (a *application) apply() error {
 		if err := a.advance(s); err != nil {
 			return atItem(i, s.target.blame(err))
 		}
-		next.Items[i] = s.record
-	}
-	for _, s := range a.steps {
-		if t := s.target; t.loaded.claims != nil {
-			t.loaded.save()
-			a.review(t.loaded, a.resource.ReportDrift, &a.receipt)
-			t.loaded.claims = nil
+		if next.Items[i] = s.record; s.runs {
+			a.receipt.Ran = append(a.receipt.Ran, i)
 		}
 	}
-	a.receipt.Commit = a.save(next, ran)
+	for _, t := range a.targets {
+		if t.loaded != nil {
+			a.review(*t.loaded, a.resource.ReportDrift, &a.receipt)
+			t.loaded.save()
+		}
+	}
+	a.receipt.Commit = a.save(next, isEdited || len(a.receipt.Ran) > 0)
 	a.warnOfDroppedProperties()
+	if isEdited && a.entry.Exists() && a.sizeFromScratch() > MaxTransactionBytes {
+		return commit.ErrTooLarge
+	}
 	return nil
 }
 
-// plan pairs the items with the receipt's, and decides which are due.
+// sizeFromScratch estimates, from above, the transaction that would apply the whole resource to an
+// emptied store. An edit pays only for what it changes, and must not grow a resource past that.
+func (a *application) sizeFromScratch() int {
+	perKey := len(a.store.etcd.Prefix) + commit.OpOverhead
+	const fixedKeys = 1024 // the format, the space and the receipt
+	size := fixedKeys + len(a.Get(a.key()).Value)
+	for _, dependency := range a.resource.After {
+		size += perKey + len(dependency.key())
+	}
+	for _, t := range a.targets {
+		uses := 3 // two guards and a put
+		if t.isEdge() {
+			uses++
+		}
+		if t.standing() != nil {
+			uses++
+			if mine := a.claims(t).of(a.Owner); mine != nil {
+				size += len(mine.Record) + len(encodeJSON(claims{Declarations: []declaration{*mine}}))
+			}
+		}
+		size += uses * (perKey + len(t.key))
+	}
+	return size
+}
+
+// plan pairs the items with the receipt's, and decides which run.
 func (a *application) plan() error {
 	if err := checkItemCount(len(a.resource.Items)); err != nil {
 		return err
@@ -87,7 +115,7 @@ func (a *application) plan() error {
 	for _, item := range a.old.Items {
 		done[item.Digest] = append(done[item.Digest], item)
 	}
-	a.targets = make(map[string]*target, len(a.resource.Items))
+	a.byKey = make(map[string]*target, len(a.resource.Items))
 	for i, item := range a.resource.Items {
 		at, err := space.locateAsWritten(item.Key)
 		if err != nil {
@@ -101,16 +129,16 @@ func (a *application) plan() error {
 		}
 	}
 	for _, s := range a.steps {
-		s.due = s.isNew || a.hasLapsed(s)
+		s.runs = s.isNew || a.hasLapsed(s)
 	}
 	return nil
 }
 
 func (a *application) addStep(item Item, at slot) *step {
-	t := a.targets[at.key]
+	t := a.byKey[at.key]
 	if t == nil {
 		t = &target{slot: at}
-		a.targets[at.key] = t
+		a.targets, a.byKey[at.key] = append(a.targets, t), t
 	}
 	s := &step{Item: item, target: t}
 	switch {
@@ -125,29 +153,22 @@ func (a *application) addStep(item Item, at slot) *step {
 }
 
 // hasLapsed reports whether a declaration that ran is no longer the one on file: the space was
-// cleared, a later one of the same resource was removed, or a property was dropped and added again.
+// cleared, or the item that used to speak for the resource was removed.
 func (a *application) hasLapsed(s *step) bool {
-	t := s.target
-	if s != t.last && (t.last != nil || s != t.first || !s.record.Declares) {
+	if s != s.target.standing() {
 		return false
 	}
-	mine := a.claims(t).of(a.Owner)
-	if mine == nil || mine.Digest != s.Digest {
-		return true
+	if mine := a.claims(s.target).of(a.Owner); mine != nil {
+		return mine.Digest != s.Digest || !s.record.Declares
 	}
-	for name := range s.Values {
-		if at := t.schema.position(name); at >= 0 && t.schema.columns[at].ID > mine.LastColumn {
-			return true
-		}
-	}
-	return false
+	return s.record.Declares || !s.IfNotExists
 }
 
 func (a *application) claims(t *target) claimed {
-	if t.loaded.claims == nil {
-		t.loaded = a.claimsOn(t.slot)
+	if t.loaded == nil {
+		t.loaded = new(a.claimsOn(t.slot))
 	}
-	return t.loaded
+	return *t.loaded
 }
 
 func (a *application) checkDependencies() error {
@@ -169,22 +190,25 @@ func (a *application) dropLeftovers() error {
 	}
 	held, err := a.holdings()
 	for _, h := range held {
-		switch t := a.targets[h.key]; {
+		switch t := a.byKey[h.key]; {
 		case t == nil:
 			a.letGo(h, policy)
-		case t.last == nil && t.first == nil:
+		case t.standing() == nil:
 			a.claims(t).withdraw(a.Owner, true) // only operations are left, and they build on the record
 		}
 	}
 	return err
 }
 
-// advance runs a step if it is due, and brings its record in the receipt up to date.
+// advance runs a step if it is to run, and brings its record in the receipt up to date.
 func (a *application) advance(s *step) (err error) {
-	if !s.due {
-		if s.Change != nil && s.record.Asked != s.YieldDigest {
-			return a.yieldAgain(s)
-		}
+	switch {
+	case s.runs:
+	case s.Change != nil && s.record.Asked != s.YieldDigest:
+		return a.yieldAgain(s)
+	case s == s.target.standing():
+		return a.catchUp(s)
+	default:
 		return nil
 	}
 	var outcome Outcome
@@ -201,21 +225,20 @@ func (a *application) advance(s *step) (err error) {
 		Operation: s.Change != nil, Declares: s.Change == nil && a.claims(s.target).of(a.Owner) != nil,
 		Asked: s.YieldDigest, Yield: storeYield(outcome.Yield),
 	}
-	a.results = append(a.results, outcome.Result)
 	return nil
 }
 
-// operate runs an operation. On a declared record, what it leaves becomes what is due, so that it
-// is neither taken for drift nor undone by a correction.
+// operate runs an operation. On a declared record, what it changes becomes part of what is due, so
+// that it is neither taken for drift nor undone by a correction.
 func (a *application) operate(s *step) (Outcome, error) {
 	c := a.claims(s.target)
 	if c.correct() {
 		a.receipt.Corrected = append(a.receipt.Corrected, c.Key)
 	}
-	isDeclared := c.winner() != nil && !c.hasDrifted()
+	before := a.Get(c.key)
 	outcome, err := a.change(c.slot, s.Change, !s.MustExist)
-	if err == nil && isDeclared {
-		c.amend(a.Get(c.key).Value)
+	if err == nil && c.winner() != nil && before.Exists() {
+		c.setDue(c.schema.carry(before.Value, a.Get(c.key).Value, c.due()))
 	}
 	return outcome, err
 }
@@ -235,73 +258,4 @@ func (a *application) yieldAgain(s *step) error {
 	columns, err := yield(program, row)
 	s.record.Asked, s.record.Yield = s.YieldDigest, storeYield(columns)
 	return err
-}
-
-func (a *application) declare(s *step) (Outcome, error) {
-	t, c := s.target, a.claims(s.target)
-	d, warnings, err := a.evaluate(s)
-	if err != nil {
-		return Outcome{}, err
-	}
-	switch {
-	case !s.IfNotExists && (s == t.last || t.last.due):
-		return Outcome{Result: c.declare(d), Warnings: warnings}, nil
-	case !s.IfNotExists:
-		return Outcome{Result: Unchanged}, nil // a later item, which stands, overwrites it
-	}
-	exists := a.Get(t.key).Exists()
-	if !exists {
-		a.putRecord(t.slot, string(d.Record))
-	}
-	if s == t.first && t.last == nil && (!exists || c.of(a.Owner) != nil) {
-		c.declareBeneath(d)
-	}
-	if exists {
-		return Outcome{Result: AlreadyExists}, nil
-	}
-	return Outcome{Result: Inserted, Warnings: warnings}, nil
-}
-
-// evaluate turns a step into a declaration.
-func (a *application) evaluate(s *step) (declaration, []string, error) {
-	schema := s.target.schema
-	if err := schema.checkProperties(maps.Keys(s.Values)); err != nil {
-		return declaration{}, nil, err
-	}
-	values := make(map[string]Value, len(s.Values))
-	for _, p := range schema.Properties {
-		if source, ok := s.Values[p.Name]; ok {
-			var err error
-			if values[p.Name], err = source(p); err != nil {
-				return declaration{}, nil, err
-			}
-		}
-	}
-	record, warnings, err := schema.build(values)
-	d := declaration{
-		Owner: a.Owner, Digest: s.Digest, Record: []byte(record), LastColumn: schema.lastColumn,
-		IfNotExists: s.IfNotExists, ReportDrift: a.resource.ReportDrift,
-	}
-	// A renamed resource says what its old name said, even if that was now().
-	for _, other := range a.claims(s.target).Declarations {
-		if other.Digest == d.Digest && other.LastColumn == d.LastColumn {
-			d.Record = other.Record
-		}
-	}
-	return d, warnings, err
-}
-
-// warnOfDroppedProperties tells of declarations that stand, but could not be made again.
-func (a *application) warnOfDroppedProperties() {
-	for i, s := range a.steps {
-		if s.due || s.target.schema.checkProperties(maps.Keys(s.Values)) == nil {
-			continue
-		}
-		for _, name := range slices.Sorted(maps.Keys(s.Values)) {
-			if s.target.schema.position(name) < 0 {
-				warning := fmt.Sprintf("%s no longer has the property %s; remove it here too", s.target.schema.title(), name)
-				a.receipt.Outcomes[i].Warnings = append(a.receipt.Outcomes[i].Warnings, warning)
-			}
-		}
-	}
 }

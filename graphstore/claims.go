@@ -60,8 +60,9 @@ func (c *claims) due() string {
 	return string(c.winner().Record)
 }
 
-func (c *claims) amend(record string) {
-	if c.Amended = nil; record != c.due() {
+func (c *claims) setDue(record string) {
+	c.Amended = nil
+	if record != string(c.winner().Record) {
 		c.Amended = new(append([]byte{}, record...))
 	}
 }
@@ -117,7 +118,7 @@ func (c claimed) withdraw(owner Owner, keep bool) {
 		}
 	case leaving.Owner != owner:
 	case heir.IfNotExists || c.schema.same(string(heir.Record), string(leaving.Record)):
-		c.amend(due)
+		c.setDue(due)
 	default:
 		c.Amended = nil
 		c.t.overwrite(c.slot, c.due())

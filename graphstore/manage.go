@@ -1,6 +1,7 @@
 package graphstore
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/base64"
@@ -138,46 +139,72 @@ func (s *Store) ReleaseSchema(ctx context.Context, v Version, spaceName, name st
 
 // unmanage releases the named schema of a space, or the space itself for "".
 func (s *Store) unmanage(ctx context.Context, v Version, ref SpaceRef, schemaName string, policy DeletionPolicy) (kept bool, err error) {
-	var empty emptiness
+	u := &unmanagement{space: ref, schema: schemaName, policy: policy}
 	if policy != DeleteData && policy != RetainData {
-		if empty, err = s.findEmpty(ctx, ref, schemaName); err != nil {
+		if u.empty, err = s.findEmpty(ctx, ref, schemaName); err != nil {
 			return false, err
 		}
 	}
-	err = s.release(ctx, v, func(l *ledger) error {
-		kept = false
-		space, err := l.editSpace(ref)
-		if ReasonOf(err) == SpaceNotFound {
-			return nil
-		} else if err != nil {
-			return err
+	err = s.release(ctx, v, u.run)
+	if ReasonOf(err) == StoreFull && policy == DeleteData {
+		// A full etcd takes only deletes. So the data goes first, which makes room for the next attempt.
+		bulk := fence{etcd: s.etcd}
+		_, dryRun := s.transactAs(ctx, v, func(l *ledger) error {
+			bulk.format = l.GetShared(keys.Format).Revision
+			return cmp.Or(u.run(l), errEnough)
+		})
+		if errors.Is(dryRun, errEnough) && u.dropped != "" {
+			err = cmp.Or(storeError(bulk.clear(ctx, kv.Prefix(u.dropped))), err)
 		}
-		managers, schemas := &space.ManagedBy, space.schemasOrAll(schemaName)
-		if schemaName != "" {
-			if len(schemas) == 0 {
-				return nil
-			}
-			managers = &schemas[0].ManagedBy
-		}
-		if !leave(managers, v.Owner) || policy == RetainData {
-			return l.saveSpace(space)
-		}
-		switch kept = policy != DeleteData && !empty.guard(l.txn, schemas); {
-		case kept:
-		case schemaName != "":
-			l.dropSchema(space, schemas[0])
-		default:
-			l.Delete(ref.key())
-			l.discard(keys.Space(space.id))
-			return nil
-		}
-		return l.saveSpace(space)
-	})
+	}
 	if err != nil {
 		return false, err
 	}
 	s.requestSweep()
-	return kept, nil
+	return u.kept, nil
+}
+
+// unmanagement is the transaction of unmanage.
+type unmanagement struct {
+	space  SpaceRef
+	schema string
+	policy DeletionPolicy
+	empty  emptiness
+
+	// What the latest run decided; dropped is the key prefix of the data.
+	kept    bool
+	dropped string
+}
+
+func (u *unmanagement) run(l *ledger) error {
+	u.kept, u.dropped = false, ""
+	space, err := l.editSpace(u.space)
+	if ReasonOf(err) == SpaceNotFound {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	managers, schemas := &space.ManagedBy, space.schemasOrAll(u.schema)
+	if u.schema != "" {
+		if len(schemas) == 0 {
+			return nil
+		}
+		managers = &schemas[0].ManagedBy
+	}
+	switch {
+	case !leave(managers, l.Owner) || u.policy == RetainData:
+	case u.policy != DeleteData && !u.empty.guard(l.txn, schemas):
+		u.kept = true
+	case u.schema != "":
+		u.dropped = schemas[0].prefix
+		l.dropSchema(space, schemas[0])
+	default:
+		u.dropped = keys.Space(space.id)
+		l.Delete(u.space.key())
+		l.discard(u.dropped)
+		return nil
+	}
+	return l.saveSpace(space)
 }
 
 func (s *Space) schemasOrAll(name string) []*Schema {

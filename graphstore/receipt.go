@@ -52,6 +52,8 @@ const (
 // last transaction that ran any of it, however long ago, and has an Outcome for each item.
 type Receipt struct {
 	Commit
+	// Ran lists the positions of the items that this call ran.
+	Ran []int
 	// Declared lists the records that the resource declares in Space.
 	Declared []Key
 	Space    SpaceRef

@@ -57,8 +57,8 @@ func (s *Store) Apply(ctx context.Context, r Resource) (Receipt, error) {
 		return run.apply()
 	})
 	if err == nil {
-		for _, result := range run.results {
-			s.observer.Wrote(result)
+		for _, i := range run.receipt.Ran {
+			s.observer.Wrote(run.receipt.Outcomes[i].Result)
 		}
 		return run.receipt.stamp(outcome), nil
 	}
@@ -84,7 +84,9 @@ func (s *Store) Tend(ctx context.Context, v Version, reportDrift bool) (Receipt,
 		held, err := l.holdings()
 		for _, h := range held {
 			if h.declares {
-				l.review(l.claimsOn(h.slot), reportDrift, &receipt)
+				c := l.claimsOn(h.slot)
+				l.review(c, reportDrift, &receipt)
+				c.save()
 			}
 		}
 		return err
@@ -96,15 +98,31 @@ func (s *Store) Tend(ctx context.Context, v Version, reportDrift bool) (Receipt,
 	return receipt, nil
 }
 
-// Release ends a resource: its declarations are withdrawn and its receipt is void, in one transaction.
+// Release ends a resource: its declarations are withdrawn and its receipt is void. That is one
+// transaction, unless the declarations that take over are too large for one. Then they do so record
+// by record first, since a deletion must always finish.
 func (s *Store) Release(ctx context.Context, v Version, policy DeletionPolicy) error {
-	return s.release(ctx, v, func(l *ledger) error {
-		held, err := l.holdings()
-		for _, h := range held {
-			l.letGo(h, policy)
+	count := 0
+	letGoOf := func(from, to int) func(*ledger) error {
+		return func(l *ledger) error {
+			held, err := l.holdings()
+			count = len(held)
+			for _, h := range held[min(from, count):min(to, count)] {
+				l.letGo(h, policy)
+			}
+			return err
 		}
+	}
+	err := s.release(ctx, v, letGoOf(0, MaxItems))
+	if ReasonOf(err) != TooLarge {
 		return err
-	})
+	}
+	for i := range count {
+		if _, err := s.transactAs(ctx, v, letGoOf(i, i+1)); err != nil {
+			return err
+		}
+	}
+	return s.release(ctx, v, letGoOf(0, MaxItems))
 }
 
 // holding is a record that the old receipt has to do with.
@@ -163,7 +181,6 @@ func (l *ledger) review(c claimed, reportDrift bool, receipt *Receipt) {
 		return
 	}
 	mine.ReportDrift = reportDrift
-	c.save()
 	receipt.Declared = append(receipt.Declared, c.Key)
 	switch winner := c.displaces(mine); {
 	case winner != nil:

@@ -52,12 +52,12 @@ type run struct {
 	*Set
 	store    *graphstore.Store
 	outcomes map[*Resource]resource.Outcome
-	// beforeAttempt, if set, is called each time that a resource which is not yet applied is tried.
-	beforeAttempt func(context.Context, *Resource) error
+	// ran has the positions of the items that ran, in any attempt.
+	ran map[*Resource][]int
 }
 
 func (s *Set) newRun(store *graphstore.Store) *run {
-	return &run{Set: s, store: store, outcomes: map[*Resource]resource.Outcome{}}
+	return &run{Set: s, store: store, outcomes: map[*Resource]resource.Outcome{}, ran: map[*Resource][]int{}}
 }
 
 func (r *run) results() []Result {
@@ -114,11 +114,6 @@ func (r *run) settle(ctx context.Context, resources []*Resource) error {
 		var waiting []*Resource
 		progress = false
 		for _, res := range pending {
-			if r.beforeAttempt != nil {
-				if err := r.beforeAttempt(ctx, res); err != nil {
-					return err
-				}
-			}
 			state, err := r.attempt(ctx, res)
 			if err != nil {
 				return err
@@ -156,13 +151,13 @@ func (r *run) attempt(ctx context.Context, res *Resource) (resource.State, error
 	if err != nil {
 		return 0, err
 	}
-	outcome := res.spec.Apply(ctx, r.store, after)
-	if graphstore.ReasonOf(outcome.Err) == graphstore.DependencyNotReady {
-		if chain := r.cycle(res); chain != nil {
-			outcome.Err = resource.CycleError(chain)
-		}
+	var outcome resource.Outcome
+	if chain := r.cycle(res); chain != nil {
+		outcome = res.spec.Refuse(ctx, r.store, resource.CycleError(chain))
+	} else {
+		outcome = res.spec.Apply(ctx, r.store, after)
 	}
-	r.outcomes[res] = outcome
+	r.outcomes[res], r.ran[res] = outcome, append(r.ran[res], outcome.Receipt.Ran...)
 	state, _, _ := outcome.Verdict()
 	if state == resource.Retrying {
 		return state, fmt.Errorf("applying %s: %w", res, outcome.Err)

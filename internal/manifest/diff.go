@@ -2,7 +2,6 @@ package manifest
 
 import (
 	"context"
-	"errors"
 	"reflect"
 	"slices"
 
@@ -59,11 +58,7 @@ func (s *Set) Diff(ctx context.Context, copyOfLive *graphstore.Store) (*Diff, er
 	if err := s.err(); err != nil {
 		return nil, err
 	}
-	run, due := s.newRun(copyOfLive), map[*Resource][]int{}
-	run.beforeAttempt = func(ctx context.Context, r *Resource) (err error) {
-		due[r], err = dueOperations(ctx, copyOfLive, r)
-		return err
-	}
+	run := s.newRun(copyOfLive)
 	definitions, writes := s.order()
 	d := &Diff{}
 	if err := run.compare(ctx, definitions, d.addDefinitions); err != nil {
@@ -73,9 +68,9 @@ func (s *Set) Diff(ctx context.Context, copyOfLive *graphstore.Store) (*Diff, er
 		return nil, err
 	}
 	for _, r := range writes {
-		if outcome := run.outcomes[r]; outcome.Err == nil {
-			entries := r.entries()
-			for _, i := range due[r] {
+		outcome, entries := run.outcomes[r], r.entries()
+		for _, i := range run.ran[r] {
+			if outcome.Err == nil && entries[i].isOperation() {
 				d.Operations = append(d.Operations, Operation{r.placeOf(entries[i].bodyField), r, outcome.Items[i].Key, outcome.Receipt.Outcomes[i]})
 			}
 		}
@@ -174,39 +169,3 @@ func (d *Diff) addRecords(ctx context.Context, before, after side) error {
 
 // isSame differs from nGQL's equality in that NULL is the same as NULL.
 func isSame(a, b value.Value) bool { return value.Compare(a, b) == 0 }
-
-// dueOperations returns the positions of the operations that applying r would run.
-//
-// A receipt has an outcome for every item, whenever it ran. So this asks the store another way: it
-// applies stand-ins that have the operations' digests and fail if they run. The error names the first
-// that is due, and nothing is written.
-func dueOperations(ctx context.Context, store *graphstore.Store, r *Resource) ([]int, error) {
-	// Without rand32 it would fail as soon as it is checked, which a new yield alone brings about.
-	failing, err := graphstore.ParseChange(nil, "size(range(rand32(1), 9000000000000)) > 0", nil)
-	if err != nil {
-		return nil, err
-	}
-	items, _ := r.spec.Items() // with an error there are none, and the resource stalls
-	var standIns []graphstore.Item
-	var positions, due []int
-	for i, item := range items {
-		if item.Change != nil {
-			standIns = append(standIns, graphstore.Item{Key: item.Key, Digest: item.Digest, Change: failing, MustExist: true, YieldDigest: item.YieldDigest})
-			positions = append(positions, i)
-		}
-	}
-	for len(standIns) > 0 {
-		// The last is in no receipt and names no possible property, so the attempt fails even if nothing else is due.
-		last := graphstore.Item{Key: standIns[0].Key, Values: map[string]graphstore.Source{".": nil}}
-		_, err := store.Apply(ctx, graphstore.Resource{
-			Version: r.spec.Version, Space: r.spec.Space.Name, Items: append(slices.Clone(standIns), last), ReportDrift: true,
-		})
-		e, ok := errors.AsType[*graphstore.Error](err)
-		if !ok || e.Item < 0 || e.Item == len(standIns) {
-			break // any other failure recurs when the resource itself is applied
-		}
-		due = append(due, positions[e.Item])
-		standIns, positions = slices.Delete(standIns, e.Item, e.Item+1), slices.Delete(positions, e.Item, e.Item+1)
-	}
-	return due, nil
-}

@@ -176,6 +176,8 @@ func judgeScalar(field string, node *yaml.Node) (Severity, string) {
 		return Error, "a tag without a value is dropped on its way to the cluster; write {} for no properties"
 	case isNull && propertyField.MatchString(field):
 		return Warning, `client-side apply drops a null, and the property then takes its default; write {expr: "NULL"}, or leave it out`
+	case isPlain(node) && strings.HasPrefix(field, "spec.") && isBeyondFloats(node.Value):
+		return Warning, fmt.Sprintf(`an edit with client-side apply rounds %s; apply server-side, or put a VID in quotes and write a value as {expr: "%[1]s"}`, node.Value)
 	case !differs:
 		return "", ""
 	case leadingZero.MatchString(node.Value):
@@ -187,4 +189,10 @@ func judgeScalar(field string, node *yaml.Node) (Severity, string) {
 		return Warning, fmt.Sprintf("kubectl reads %s as %s, but other tools as text; write %[2]s, or put it in quotes", node.Value, text)
 	}
 	return "", ""
+}
+
+// isBeyondFloats reports whether text is an integer that a float64 cannot tell from its neighbours.
+func isBeyondFloats(text string) bool {
+	n, err := strconv.ParseInt(text, 10, 64)
+	return err == nil && (n >= 1<<53 || n <= -1<<53)
 }

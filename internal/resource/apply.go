@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -41,14 +42,16 @@ func (s Spec) Apply(ctx context.Context, store *graphstore.Store, after []graphs
 	return o
 }
 
+// Refuse is Apply for a spec that is known to be wrong: it only looks after what earlier ones declared.
+func (s Spec) Refuse(ctx context.Context, store *graphstore.Store, why error) Outcome {
+	receipt, err := store.Tend(ctx, s.Version, s.drift == v1alpha1.Report)
+	return Outcome{Receipt: receipt, Err: cmp.Or(err, why)}
+}
+
 func (s Spec) applyItems(ctx context.Context, store *graphstore.Store, after []graphstore.Version) Outcome {
 	items, err := s.Items()
 	if err != nil {
-		receipt, tendErr := store.Tend(ctx, s.Version, s.drift == v1alpha1.Report)
-		if graphstore.ReasonOf(tendErr) == graphstore.Outdated {
-			err = tendErr
-		}
-		return Outcome{Receipt: receipt, Err: err}
+		return s.Refuse(ctx, store, err)
 	}
 	r := graphstore.Resource{
 		Version: s.Version, Space: s.Space.Name, Items: make([]graphstore.Item, len(items)), After: after,

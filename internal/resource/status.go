@@ -75,10 +75,12 @@ func (o Outcome) summary() string {
 func (o Outcome) Status(old v1alpha1.Status, generation int64) v1alpha1.Status {
 	state, reason, message := o.Verdict()
 	var status v1alpha1.Status
+	// A store that is away has not taken back what it said.
+	isUnjudged := state == Retrying && old.ObservedGeneration == generation
 	if o.Err == nil {
 		status = o.copyReceipt()
-	} else if state == Retrying && old.ObservedGeneration == generation {
-		status = old // a store that is away has not taken back what it said
+	} else if isUnjudged {
+		status = old
 	}
 	status.ObservedGeneration, status.Conditions = generation, slices.Clone(old.Conditions)
 	set := func(conditionType string, holds bool, reason, message string) {
@@ -95,8 +97,10 @@ func (o Outcome) Status(old v1alpha1.Status, generation int64) v1alpha1.Status {
 	set(v1alpha1.ReadyCondition, state == Done, reason, message)
 	set(v1alpha1.ReconcilingCondition, state == Waiting || state == Retrying, reason, message)
 	set(v1alpha1.StalledCondition, state == Stalled, reason, message)
-	set(v1alpha1.DriftedCondition, len(o.Receipt.Drifted) > 0, v1alpha1.ChangedOutsideReason,
-		"changed or removed outside the resources, and left so: "+summarize(o.Receipt.Drifted))
+	if !isUnjudged {
+		set(v1alpha1.DriftedCondition, len(o.Receipt.Drifted) > 0, v1alpha1.ChangedOutsideReason,
+			"changed or removed outside the resources, and left so: "+summarize(o.Receipt.Drifted))
+	}
 	return status
 }
 

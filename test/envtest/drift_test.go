@@ -47,17 +47,22 @@ func TestDriftIsReported(t *testing.T) {
 	w.expect(`UPDATE EDGE ON link "a"->"b" SET n = 1`, ``)
 	w.awaitStatus("Edge/e", "no drift", func(s *v1alpha1.Status) bool { return !isDrifted(s) })
 
-	w.expect(`DELETE EDGE link "a"->"b"`, ``)
+	// A correction keeps what an operation did to the drifted record, and nothing else.
+	w.expect(`UPDATE EDGE ON link "a"->"b" SET label = "by hand"`, ``)
+	w.settle("Edge/bump", increment, "Updated")
 	w.awaitStatus("Edge/e", "Drifted", isDrifted)
 	w.apply("Edge/e", link("b", "1"))
-	w.expectEventually(allLinks, `"a", "b", 1`)
+	w.expectEventually(`LOOKUP ON link YIELD link.n, link.label`, `2, __NULL__`)
 }
 
 func TestAClearedSpaceGetsItsDeclarationsBack(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	w.settle("Edge/bump", increment, "Inserted")
-	w.settle("Edge/e", link("c", "7"), "Inserted")
+	w.settle("Edge/e", link("c", "7")+`, dependsOn: [{kind: Edge, name: pruned}]`, "DependencyNotReady")
+	w.apply("Edge/pruned", link("d", "1"))
+	w.await("Edge/e", "Inserted")
+	w.delete("Edge/pruned")
 	w.expect(`CLEAR SPACE g`, ``)
 	w.expectEventually(allLinks, `"a", "c", 7`)
 }

@@ -47,4 +47,10 @@ func TestDependencyCycle(t *testing.T) {
 	w.apply("Vertex/c", `vid: c, tags: {host: {}}, dependsOn: [{kind: Tag, name: host}]`)
 	w.expectYield(w.await("Edge/outside", "Updated"), "n=3")
 	w.expectYield(w.await("Edge/b", "Inserted"), "n=1")
+
+	// A cycle is wrong even when all has run, since an emptied store could not be rebuilt.
+	w.settle("Vertex/c", `vid: c, tags: {host: {}}, dependsOn: [{kind: Edge, name: a}]`, "DependencyCycle")
+	w.apply("Edge/b", increment)
+	w.allReady()
+	w.expect(allLinks, `"a", "b", 3`)
 }

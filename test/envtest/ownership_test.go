@@ -108,3 +108,16 @@ func TestADeclarationThatBecomesAnOperationKeepsItsRecord(t *testing.T) {
 	w.delete("Edge/e")
 	w.expect(allLinks, `"a", "b", 6`)
 }
+
+func TestRenamingAnIfNotExistsResourceKeepsItsRecord(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	seed := link("b", "5") + `, ifNotExists: true`
+	w.settle("Edge/old", seed, "Inserted")
+	w.settle("Edge/bump", increment, "Updated")
+	w.settle("Edge/new", seed, "AlreadyExists")
+	w.delete("Edge/old")
+	w.expect(allLinks, `"a", "b", 6`)
+	w.delete("Edge/new")
+	w.expect(allLinks, ``)
+}

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"testing"
 
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
+	clientv3 "go.etcd.io/etcd/client/v3"
+
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 )
 
@@ -134,4 +137,44 @@ func TestDeletingEverythingFinishesInAnyOrder(t *testing.T) {
 		w.expect(allLinks, `"a", "b", 1`)
 		w.expect(`SHOW TAGS`, ``)
 	}
+}
+
+func TestDeclarationsCatchUpWithTheirSchema(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	const n = `{name: "n", type: int}`
+	const all = `LOOKUP ON wire YIELD wire.n, wire.label`
+	w.apply("EdgeType/wire", `properties: [`+n+`, {name: label, type: fixed_string(4)}]`)
+	w.settle("Edge/loser", `type: wire, src: a, dst: b, properties: {"n": 1, label: other}`, "Inserted")
+	w.settle("Edge/e", `type: wire, src: a, dst: b, properties: {"n": 5, label: abcdefgh}`, "Overwritten")
+	w.settle("Edge/bump", `type: wire, src: a, dst: b, update: {set: ["n = n + 1"]}`, "Updated")
+	w.expect(all, `6, "abcd"`)
+
+	wide := `properties: [` + n + `, {name: label, type: string}]`
+	w.apply("EdgeType/wire", wide)
+	w.awaitStatus("Edge/e", "no warning", func(s *v1alpha1.Status) bool { return len(s.Warnings) == 0 })
+	w.expect(all, `6, "abcdefgh"`)
+
+	w.settle("EdgeType/wire", `properties: [`+n+`], dropProperties: [label]`, "Updated")
+	w.settle("EdgeType/wire", wide, "Updated")
+	w.expectEventually(all, `6, "abcdefgh"`)
+	w.await("Edge/loser", "Superseded")
+	w.delete("Edge/e")
+	w.expectEventually(all, `1, "other"`)
+}
+
+func TestDeletingASchemaFreesAFullStore(t *testing.T) {
+	w := newWorld(t)
+	defer w.faults.clear()
+	w.settle("Tag/bulk", `deletionPolicy: Delete`, "Inserted")
+	w.expect(`INSERT VERTEX bulk() VALUES "a":(), "b":()`, ``)
+	w.faults.aroundTxn.Store(new(func(op clientv3.Op, send func() (clientv3.OpResponse, error)) (clientv3.OpResponse, error) {
+		if _, put := keysIn(op, ""); len(put) > 0 && w.query(`LOOKUP ON bulk YIELD id(vertex)`) != "" {
+			return clientv3.OpResponse{}, rpctypes.ErrNoSpace
+		}
+		return send()
+	}))
+	w.delete("Tag/bulk")
+	w.awaitEvent("Tag/bulk", "StoreFull")
+	w.expectContains(w.query(`DESCRIBE TAG bulk`), "error")
 }

@@ -98,3 +98,40 @@ func TestOversizedSubgraphIsRefusedWhole(t *testing.T) {
 	w.settle("Subgraph/heavy", edges(heavy...), "TooLarge")
 	w.expect(allLinks, ``)
 }
+
+func TestEditsCannotGrowASubgraphPastWhatCanBeRebuilt(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	var heavy []string
+	for i := range 7 {
+		heavy = append(heavy, fmt.Sprintf(`type: link, src: a, dst: h%d, properties: {label: %s}`, i, strings.Repeat("x", 100_000)))
+	}
+	w.settle("Subgraph/s", edges(heavy[:5]...), "Inserted")
+	w.settle("Subgraph/s", edges(heavy...), "TooLarge")
+	w.settle("Subgraph/s", edges(heavy[:6]...), "Inserted")
+	w.expect(`CLEAR SPACE g`, ``)
+	w.expectEventually(allLinks+` | YIELD count(*)`, `6`)
+}
+
+func TestADeletionFinishesHoweverLargeItsHeirs(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	var light []string
+	for i := range 8 {
+		w.settle(fmt.Sprint("Edge/e", i), fmt.Sprintf(`type: link, src: a, dst: h%d, properties: {label: %s}`, i, strings.Repeat("x", 100_000)), "Inserted")
+		light = append(light, link(fmt.Sprint("h", i), "1"))
+	}
+	w.settle("Subgraph/s", edges(light...), "Overwritten")
+	w.delete("Subgraph/s")
+	w.expect(`LOOKUP ON link YIELD size(link.label) AS bytes | YIELD sum($-.bytes)`, `800000`)
+}
+
+func TestAnItemThatIsLeftTakesOverTheDeclaration(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	seed := link("b", "1") + `, ifNotExists: true`
+	w.settle("Subgraph/s", edges(seed, link("b", "2")), "Applied")
+	w.settle("Subgraph/s", edges(seed), "AlreadyExists")
+	w.delete("Subgraph/s")
+	w.expect(allLinks, ``)
+}

@@ -58,3 +58,12 @@ kind: Vertex
 spec:
   vid: a: b # error: not valid YAML
 --- kind: Vertex # error: only a comment after ---
+---
+apiVersion: graph.asterism.dev/v1alpha1
+kind: Vertex
+metadata: {name: tall}
+spec:
+  space: geo
+  vid: tall
+  tags:
+    city: {"y": 9007199254740993} # warning: client-side apply rounds 9007199254740993
