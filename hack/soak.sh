@@ -20,15 +20,21 @@ done
 each=$(((fuzz_seconds + ${#targets[@]} - 1) / ${#targets[@]}))
 
 echo "Fuzzing ${#targets[@]} targets for ${each}s each."
-total=0
+total=0 spent=0
 for target in "${targets[@]}"; do
 	read -r dir name <<<"$target"
-	if ! output=$(go test "$dir" -run '^$' -fuzz "^$name\$" -fuzztime "${each}s" -fuzzminimizetime 10x 2>&1); then
-		echo "$output"
-		exit 1
-	fi
-	inputs=$(sed -n 's/.*execs: \([0-9]*\).*/\1/p' <<<"$output" | tail -n 1)
-	printf '%9d inputs to %s in %s\n' "${inputs:-0}" "$name" "$dir"
-	total=$((total + ${inputs:-0}))
+	# A target may spend all its time on the inputs that it already has. Then it gets more.
+	inputs=0
+	for seconds in "$each" $((3 * each)) $((9 * each)); do
+		if ! output=$(go test "$dir" -run '^$' -fuzz "^$name\$" -fuzztime "${seconds}s" -fuzzminimizetime 10x 2>&1); then
+			echo "$output"
+			exit 1
+		fi
+		spent=$((spent + seconds))
+		inputs=$(sed -n 's/.*execs: \([0-9]*\).*/\1/p' <<<"$output" | tail -n 1)
+		((${inputs:=0} == 0)) || break
+	done
+	printf '%9d inputs to %s in %s\n' "$inputs" "$name" "$dir"
+	total=$((total + inputs))
 done
-printf '%9d inputs in %ds of fuzzing, and no finding\n' "$total" $((each * ${#targets[@]}))
+printf '%9d inputs in %ds of fuzzing, and no finding\n' "$total" "$spent"
