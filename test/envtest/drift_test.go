@@ -101,7 +101,7 @@ func TestALossBehindACutAndCompactedWatchIsRepaired(t *testing.T) {
 	w.settle("Edge/e", link("unwatched", "1"), "Inserted")
 	record, _ := w.keysWith("unwatched")
 
-	// The operator has read the store again, and its next watch is held up.
+	// The operator has lost its watch, and its next one is held up.
 	watches := w.faults.watches.Load()
 	w.faults.watchGate.Lock()
 	(*w.faults.cutWatch.Load())()
@@ -115,11 +115,10 @@ func TestALossBehindACutAndCompactedWatchIsRepaired(t *testing.T) {
 	w.must(compactErr)
 
 	w.expectEventually(allLinks, `"a", "unwatched", 1`)
-	w.awaitCount(started, 2)
 	w.expect(`DELETE EDGE link "a"->"unwatched"`, ``)
 	w.expectEventually(allLinks, `"a", "unwatched", 1`)
-	if started() != 2 {
-		t.Errorf("%d watches were started; want one that finds its history compacted, and one more", started())
+	if started() != 1 {
+		t.Errorf("%d watches were started; want one", started())
 	}
 }
 
