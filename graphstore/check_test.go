@@ -65,7 +65,7 @@ func TestCheckListsDanglingEdgesApartAndWithinBounds(t *testing.T) {
 	r.equal(fmt.Sprint(r.sound().Dangling), `[{DanglingEdge e "a"->"typo"@0 there is no vertex "typo"} `+
 		`{DanglingEdge e "c"->"b"@0 there is no vertex "c"} {DanglingEdge e "c"->"d"@0 there is no vertex "c" or "d"}]`)
 
-	r.insertStar(MaxFindings+200)
+	r.insertStar(MaxFindings + 200)
 	report := r.sound()
 	r.equal([]int{len(report.Dangling), report.DanglingCount}, []int{MaxFindings, MaxFindings + 203})
 }

@@ -88,6 +88,7 @@ type Committer struct {
 	etcd       kv.Etcd
 	id         string
 	arrivals   chan *request
+	departures chan *flight
 	landings   chan *flight
 	stop       context.CancelFunc
 	stopped    chan struct{}
@@ -131,9 +132,12 @@ func New(config Config) *Committer {
 	ctx, stop := context.WithCancel(context.Background())
 	c := &Committer{
 		config: config, etcd: config.Etcd, id: strconv.FormatUint(rand.Uint64(), 36), stop: stop, stopped: make(chan struct{}),
-		arrivals: make(chan *request, 1024), landings: make(chan *flight, maxFlights),
+		arrivals: make(chan *request, 1024), departures: make(chan *flight, maxFlights), landings: make(chan *flight, maxFlights),
 	}
 	go c.run(ctx)
+	for range maxFlights {
+		go c.fly(context.WithoutCancel(ctx))
+	}
 	return c
 }
 
@@ -189,6 +193,7 @@ func (r *request) inDoubt(err error) error {
 
 func (c *Committer) run(ctx context.Context) {
 	defer close(c.stopped)
+	defer close(c.departures)
 	for {
 		select {
 		case r := <-c.arrivals:
@@ -211,13 +216,13 @@ func (c *Committer) run(ctx context.Context) {
 			c.queue = append(c.queue, <-c.arrivals)
 		}
 		for len(c.queue) > 0 && len(c.flights) < maxFlights && !c.draining {
-			c.launch(context.WithoutCancel(ctx))
+			c.launch()
 		}
 	}
 }
 
 // launch fills a flight from the front of the queue and sends it.
-func (c *Committer) launch(ctx context.Context) {
+func (c *Committer) launch() {
 	if c.mustForget.Swap(false) {
 		c.seen = seenKeys{}
 	}
@@ -239,10 +244,15 @@ func (c *Committer) launch(ctx context.Context) {
 		return
 	}
 	c.flights = append(c.flights, f)
-	go func() {
+	c.departures <- f
+}
+
+// fly sends flights. A new goroutine for each would spend much of its time growing its stack.
+func (c *Committer) fly(ctx context.Context) {
+	for f := range c.departures {
 		f.send(ctx)
 		c.landings <- f
-	}()
+	}
 }
 
 // unpark puts those that have waited back at the front of the queue.
