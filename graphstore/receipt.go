@@ -235,8 +235,13 @@ func (r Receipt) stamp(outcome commit.Outcome) Receipt {
 	return r
 }
 
-// asOf is one short of the commit, because other writes may have followed within the same revision.
-func asOf(outcome commit.Outcome) int64 { return max(0, outcome.Revision-1) }
+// asOf returns the last revision that a run has seen the whole of.
+func asOf(outcome commit.Outcome) int64 {
+	if outcome.Overtaken {
+		return outcome.Revision - 1
+	}
+	return outcome.Revision
+}
 
 // release runs fn, and leaves a tombstone in place of the receipt.
 func (s *Store) release(ctx context.Context, v Version, fn func(*ledger) error) error {

@@ -184,7 +184,7 @@ func (l *ledger) review(c claimed, reportDrift bool, receipt *Receipt) {
 	receipt.Declared = append(receipt.Declared, c.Key)
 	switch winner := c.displaces(mine); {
 	case winner != nil:
-		receipt.Conflicts = append(receipt.Conflicts, Conflict{c.Key.String(), winner.Owner})
+		receipt.Conflicts = append(receipt.Conflicts, Conflict{c.String(), winner.Owner})
 	case c.correct():
 		receipt.Corrected = append(receipt.Corrected, c.Key)
 	case c.hasDrifted():

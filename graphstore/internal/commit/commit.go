@@ -65,6 +65,8 @@ type Outcome struct {
 	Revision int64
 	// Lost counts the compares lost to other writers on the way.
 	Lost int
+	// Overtaken is set if a later run within the same revision may have changed what this one saw.
+	Overtaken bool
 }
 
 // Config connects a Committer to its surroundings. All fields are required.

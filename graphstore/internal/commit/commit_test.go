@@ -122,13 +122,30 @@ func TestWaitingWritesShareARevisionAndFoldInOrder(t *testing.T) {
 	requests, flight := g.together(appendTo("a", "1"), appendTo("b", "2"), appendTo("c", "3"), appendTo("a", "4"), join, appendTo("b", "5"))
 	flight <- nil
 	for i, res := range g.await(requests...) {
-		if res != (result{Outcome: Outcome{Revision: 2}}) {
+		if res != (result{Outcome: Outcome{Revision: 2, Overtaken: i != 2 && i != 5}}) {
 			t.Errorf("write %d: %+v", i, res)
 		}
 	}
 	g.expect("a", "14+2")
 	g.expect("b", "25")
 	g.expect("c", "3")
+}
+
+func TestAReadLearnsThatALaterWriteSharedItsRevision(t *testing.T) {
+	g := newGate(t)
+	read := func(key string) Func {
+		return func(t *Txn) error {
+			t.Get(key)
+			return nil
+		}
+	}
+	requests, flight := g.together(read("a"), read("b"), appendTo("a", "1"))
+	flight <- nil
+	for i, res := range g.await(requests...) {
+		if res != (result{Outcome: Outcome{Revision: 2, Overtaken: i == 0}}) {
+			t.Errorf("run %d: %+v", i, res)
+		}
+	}
 }
 
 func TestOneCallersFailureIsItsOwn(t *testing.T) {

@@ -193,8 +193,9 @@ func (c *Committer) settle(f *flight, g *group) {
 			}
 			c.seen.put(key, entry, f.revision)
 		}
-		for _, r := range g.requests {
-			r.done <- result{Outcome{f.revision, r.lost}, r.verdict}
+		disturbed := f.runs > 1 && (f.othersWrite(g, g.reads) || f.othersWrite(g, f.shared))
+		for i, r := range g.requests {
+			r.done <- result{Outcome{f.revision, r.lost, disturbed || i < len(g.requests)-1}, r.verdict}
 		}
 		return
 	}
@@ -210,6 +211,15 @@ func (c *Committer) settle(f *flight, g *group) {
 			c.retry(r, len(contested) > 0 && len(g.writes) > 0, f.wide)
 		}
 	}
+}
+
+func (f *flight) othersWrite(g *group, reads map[string]guess) bool {
+	for key := range reads {
+		if writer := f.writers[key]; writer != nil && writer != g {
+			return true
+		}
+	}
+	return false
 }
 
 // learn takes in what the keys of a failed group really hold. It reports whether any guess was wrong,
