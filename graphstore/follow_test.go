@@ -114,3 +114,23 @@ func TestWatch(t *testing.T) {
 	err = r.Watch(ctx, r.ref, r.write(bump(key)).Revision-1, func(Event) error { cancel(); return nil })
 	r.equal(errors.Is(err, context.Canceled), true)
 }
+
+func TestReadStandsOnlyOnACurrentMirror(t *testing.T) {
+	r := newRig(t, "tag t")
+	r.follow(FollowOptions{MirrorBytes: roomyMirror})
+	r.mirrored()
+	revisionsRead := func() (revisions []int64) {
+		r.ok(nil, r.Read(r.ctx, func(_ context.Context, snapshot *Snapshot) error {
+			revisions = append(revisions, snapshot.Revision())
+			return nil
+		}))
+		return revisions
+	}
+	old := r.mirror()
+	r.equal(revisionsRead(), []int64{old.Revision()})
+
+	written := r.rival().write(Insert{Key: vkey("t", "a")}).Revision
+	r.eventually("the mirror to catch up", func() bool { return r.mirror().Revision() == written })
+	r.follower.Load().publish(&mirrorState{Frozen: old, replaced: make(chan struct{}), askProgress: func() {}})
+	r.equal(revisionsRead(), []int64{old.Revision(), written})
+}

@@ -2,6 +2,7 @@ package graphstore
 
 import (
 	"context"
+	"sync"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
@@ -38,6 +39,35 @@ func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
 		return &Snapshot{s, mirror, true}, nil
 	}
 	return &Snapshot{store: s, reader: s.etcd.At(revision)}, nil
+}
+
+// Read calls read with what Snapshot would return, and returns its error, but sooner: read starts on
+// the mirror while etcd is still being asked whether that is current. If it is not, read's context
+// is cancelled and read is called once more. So it must have no effect but its result.
+func (s *Store) Read(ctx context.Context, read func(context.Context, *Snapshot) error) error {
+	mirror := s.mirror()
+	early, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var present *Snapshot
+	var err, readErr error
+	var confirming sync.WaitGroup
+	isCurrent := func() bool { return err == nil && present.reader == kv.Reader(mirror) }
+	confirming.Go(func() {
+		if present, err = s.Snapshot(ctx); !isCurrent() {
+			cancel()
+		}
+	})
+	if mirror != nil {
+		readErr = read(early, &Snapshot{s, mirror, true})
+	}
+	confirming.Wait()
+	switch {
+	case err != nil:
+		return err
+	case isCurrent():
+		return readErr
+	}
+	return read(ctx, present)
 }
 
 // SnapshotAt returns the state at a past revision, such as one that a write reported.

@@ -23,9 +23,8 @@ type needs struct {
 	at    map[Access]diag.Pos
 }
 
-// authorize asks for every right that the statements need.
-func (x *execution) authorize(statements []syntax.Statement) error {
-	n := needs{space: x.request.Space, at: map[Access]diag.Pos{}}
+func needsOf(statements []syntax.Statement, space string) *needs {
+	n := &needs{space: space, at: map[Access]diag.Pos{}}
 	for _, s := range statements {
 		n.visit(s)
 	}
@@ -35,6 +34,16 @@ func (x *execution) authorize(statements []syntax.Statement) error {
 			n.add(s, readData(use.Space.Text))
 		}
 	}
+	return n
+}
+
+// onlyReadData reports whether the request reads the data of a space, and does nothing else.
+func (n *needs) onlyReadData() bool {
+	return len(n.list) > 0 && !slices.ContainsFunc(n.list, func(need Access) bool { return need != readData(need.Space) || need.Space == "" })
+}
+
+// authorize asks for every right in n.
+func (x *execution) authorize(n *needs) error {
 	for _, need := range n.list {
 		if x.request.AtRevision != 0 && need.Verb != "get" && need.Verb != "list" {
 			return diag.Errorf(diag.Semantic, n.at[need], "the graph at revision %d cannot be changed; write without a revision", x.request.AtRevision)

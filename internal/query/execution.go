@@ -84,9 +84,25 @@ func (x *execution) run() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := x.authorize(statements); err != nil {
+	needs := needsOf(statements, x.request.Space)
+	if err := x.authorize(needs); err != nil {
 		return nil, err
 	}
+	if x.request.AtRevision != 0 || !needs.onlyReadData() {
+		return x.runAll(statements)
+	}
+	var result *Result
+	err = x.store.Read(x.ctx, func(ctx context.Context, snapshot *graphstore.Snapshot) (err error) {
+		attempt := newExecution(ctx, x.Engine, x.request)
+		attempt.cancel = x.cancel // it works in x's turn, which only a write would end
+		attempt.snapshot, attempt.revision = snapshot, snapshot.Revision()
+		result, err = attempt.runAll(statements)
+		return err
+	})
+	return result, err
+}
+
+func (x *execution) runAll(statements []syntax.Statement) (_ *Result, err error) {
 	result, checked := &Result{}, 0
 	for i, s := range statements {
 		if err := x.takeTurn(); err != nil {

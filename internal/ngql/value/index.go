@@ -2,6 +2,7 @@ package value
 
 import (
 	"encoding/binary"
+	"maps"
 	"math"
 )
 
@@ -55,9 +56,17 @@ func (x *Index) Add(tuple ...Value) (n int, added bool) {
 	return n, true
 }
 
+// An Index that reaches largeIndex mostly goes on growing, so it skips three doublings and their rehashing.
+const largeIndex = 112
+
 func put[K comparable](m *map[K]int, key K, n int) {
-	if *m == nil {
+	switch len(*m) {
+	case 0:
 		*m = map[K]int{}
+	case largeIndex:
+		larger := make(map[K]int, 8*largeIndex)
+		maps.Copy(larger, *m)
+		*m = larger
 	}
 	(*m)[key] = n
 }
