@@ -32,8 +32,9 @@ demo: build $(NEEDED_PLANE) ## Apply the samples to a local control plane, query
 run: build $(NEEDED_PLANE) ## The same as demo, but stay up until interrupted
 	@go build -o bin/ ./hack/demo && exec bin/demo -stay
 
+# No result is cached, since Go cannot see what the tests that build and run our programs depend on.
 test: $(NEEDED_PLANE) bin/helm ## Run every test, on a real etcd and kube-apiserver
-	go test -timeout 30m ./...
+	go test -count=1 -timeout 30m ./...
 
 lint: bin/golangci-lint ## Run go vet and golangci-lint
 	go vet ./...

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/go-logr/logr"
@@ -30,6 +31,8 @@ const (
 	resources     = 5000
 	subgraphEdges = 1000
 	creators      = 8
+	// A turn is short enough that no request of the paused controller times out.
+	turnResources = 200
 )
 
 // cluster is a control plane whose Edges and Subgraphs are counted as they become Ready.
@@ -103,15 +106,22 @@ func (c *cluster) createSubgraphs(first int) {
 	})
 }
 
-// workOffBacklog creates Edges and then starts a controller. It returns the rate from the first Ready to the last.
-func (c *cluster) workOffBacklog(controller *proc.Process) float64 {
+// backlog creates Edges, and starts a controller that runs only while the returned sample is taken.
+// So two controllers can take turns, and a machine that speeds up or slows down favours neither.
+func (c *cluster) backlog(controller *proc.Process) func() float64 {
 	c.createEdges(0)
 	check(controller.Start())
 	c.later(controller.Kill)
+	signal := func(s syscall.Signal) { check(syscall.Kill(controller.PID(), s)) }
 	c.awaitReady(1)
-	start := time.Now()
-	c.awaitReady(resources - 1)
-	return (resources - 1) / time.Since(start).Seconds()
+	signal(syscall.SIGSTOP)
+	return func() float64 {
+		start, early := time.Now(), len(c.ready)
+		signal(syscall.SIGCONT)
+		defer signal(syscall.SIGSTOP)
+		c.awaitReady(turnResources)
+		return float64(turnResources-early) / time.Since(start).Seconds()
+	}
 }
 
 // createToReady returns the edges a second from the first create to the last of count resources being Ready.
@@ -138,19 +148,23 @@ func (c *cluster) requests(labels ...string) (total float64) {
 }
 
 func reconcileResources(b *bench) {
-	c := b.cluster()
-	baseline := &proc.Process{
-		Path: must(os.Executable()), Args: []string{c.plane.Kubeconfig}, Env: []string{roleEnv + "=" + baselineRole}, Log: filepath.Join(b.dir, "baseline.log"),
-	}
-	baselineRate := c.workOffBacklog(baseline)
-	baseline.Kill()
-	c.stop()
-
 	b.store("/asterism")
 	path := must(proc.BuildManager(b.dir))
-	c = b.cluster()
+	other, c := b.cluster(), b.cluster()
+	baseline := &proc.Process{
+		Path: must(os.Executable()), Args: []string{other.plane.Kubeconfig}, Env: []string{roleEnv + "=" + baselineRole}, Log: filepath.Join(b.dir, "baseline.log"),
+	}
 	manager := proc.Manager(path, c.plane.Kubeconfig, filepath.Join(b.dir, "manager.log"), "--etcd-endpoints", b.endpoint)
-	compare("5,000 waiting Edge resources to Ready", perSecond, c.workOffBacklog(manager), "finalizer and status only", baselineRate, atLeast(0.85))
+	baselineTurn, managerTurn := other.backlog(baseline), c.backlog(manager)
+	var baselineRates, rates []float64
+	for range (resources - 1) / turnResources {
+		baselineRates, rates = append(baselineRates, baselineTurn()), append(rates, managerTurn())
+	}
+	baseline.Kill()
+	other.stop()
+	check(syscall.Kill(manager.PID(), syscall.SIGCONT))
+	c.awaitReady((resources - 1) % turnResources)
+	compare("5,000 waiting Edge resources to Ready", perSecond, median(rates), "finalizer and status only", median(baselineRates), atLeast(0.85))
 	writes := c.requests(`resource="edges"`, `verb="PATCH"`) + c.requests(`resource="edges"`, `verb="PUT"`) +
 		c.requests(`group="events.k8s.io"`, `verb="POST"`)
 	state("API writes for each, Events included", "%.2f", writes/resources, atMost(2))

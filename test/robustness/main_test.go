@@ -156,28 +156,23 @@ func write(t *testing.T, store *graphstore.Store, ops ...graphstore.Op) graphsto
 	return commit
 }
 
-func present(ctx context.Context, store *graphstore.Store) (*graphstore.Snapshot, *graphstore.Space, error) {
-	snapshot, err := store.Snapshot(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	space, err := snapshot.Space(ctx, graph)
-	return snapshot, space, err
-}
-
 // absent is the value of a counter that does not exist.
 const absent = -1
 
 func readCounter(ctx context.Context, store *graphstore.Store, key graphstore.Key) (n int64, fromMirror bool, err error) {
-	snapshot, space, err := present(ctx, store)
-	if err != nil {
-		return 0, false, err
-	}
-	records, err := snapshot.Fetch(ctx, space, key)
-	if err != nil || records[0] == nil {
-		return absent, snapshot.InMemory(), err
-	}
-	return int64(records[0].Values[0].(graphstore.Int)), snapshot.InMemory(), nil
+	err = store.Read(ctx, func(ctx context.Context, snapshot *graphstore.Snapshot) error {
+		n, fromMirror = absent, snapshot.InMemory()
+		space, err := snapshot.Space(ctx, graph)
+		if err != nil {
+			return err
+		}
+		records, err := snapshot.Fetch(ctx, space, key)
+		if err == nil && records[0] != nil {
+			n = int64(records[0].Values[0].(graphstore.Int))
+		}
+		return err
+	})
+	return n, fromMirror, err
 }
 
 // expectCounter waits for the store to answer, and then fails unless the first answer is right.

@@ -160,8 +160,16 @@ func (s step) op(key graphstore.Key) graphstore.Op {
 }
 
 // read finds the counters from one end or the other, so that both directions must agree.
-func (tr *traffic) read(ctx context.Context, store *graphstore.Store, fromHub bool) (response, error) {
-	snapshot, space, err := present(ctx, store)
+func (tr *traffic) read(ctx context.Context, store *graphstore.Store, fromHub bool) (got response, err error) {
+	err = store.Read(ctx, func(ctx context.Context, snapshot *graphstore.Snapshot) (err error) {
+		got, err = tr.readAt(ctx, snapshot, fromHub)
+		return err
+	})
+	return got, err
+}
+
+func (tr *traffic) readAt(ctx context.Context, snapshot *graphstore.Snapshot, fromHub bool) (response, error) {
+	space, err := snapshot.Space(ctx, graph)
 	if err != nil {
 		return response{}, err
 	}
