@@ -205,11 +205,12 @@ func (c *compiler) slice(e *syntax.Slice) *Expr {
 		return c.refuse(e, "a slice takes a list and integers, as in names[1..3]")
 	}
 	return c.fold(e, &Expr{Kind: value.KindList, Eval: func(env *Env) value.Value {
-		return env.note(sliceOf(of.Eval(env), from.Eval(env), to.Eval(env)))
+		return env.note(sliceOf(env, of.Eval(env), from.Eval(env), to.Eval(env)))
 	}}, of, from, to)
 }
 
-func sliceOf(of, from, to value.Value) value.Value {
+// sliceOf copies its items, so that a short slice does not keep a long list alive.
+func sliceOf(env *Env, of, from, to value.Value) value.Value {
 	list, ok := of.(value.List)
 	if !ok {
 		return mismatch(of)
@@ -225,5 +226,9 @@ func sliceOf(of, from, to value.Value) value.Value {
 		}
 		bounds[i] = int(min(max(n, 0), value.Int(len(list))))
 	}
-	return list[min(bounds[0], bounds[1]):bounds[1]]
+	list = list[min(bounds[0], bounds[1]):bounds[1]]
+	if !env.reserveList(int64(len(list))) {
+		return value.BadData
+	}
+	return append(value.List{}, list...)
 }

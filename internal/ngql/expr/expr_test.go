@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -115,6 +116,37 @@ func TestLiteralsEvaluateToTheirValues(t *testing.T) {
 		if err != nil || value.KindOf(got) != value.KindOf(v) || value.Compare(got, v) != 0 {
 			t.Errorf("%s gives %v, %v", syntax.Literal(v), got, err)
 		}
+	}
+}
+
+// The budget counts a kept value by its own size, so a small part must not hold on to a large whole.
+func TestPartsDoNotKeepTheWhole(t *testing.T) {
+	const text, list = `rpad("x,", 4000000, " ")`, `range(1, 250000)`
+	inUse := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	for _, src := range []string{
+		"left(" + text + ", 1)", "right(" + text + ", 1)", "substr(" + text + ", 1, 1)", "lpad(" + text + `, 1, "")`,
+		"trim(" + text + ")", "rtrim(" + text + ")", "ltrim(reverse(" + text + "))", "split(" + text + `, ",")[0]`,
+		list + "[1..2]", "toSet([n IN " + list + " | 0])",
+	} {
+		before := inUse()
+		e, err := syntax.ParseExpr(src)
+		if err != nil {
+			t.Fatal(err)
+		}
+		x, err := Compile(NewEnv(t.Context(), 1<<30), e, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		part := x.Eval(NewEnv(t.Context(), 1<<30))
+		if kept := inUse() - before; kept > 1<<20 {
+			t.Errorf("%s keeps %d bytes", src, kept)
+		}
+		runtime.KeepAlive(part)
 	}
 }
 

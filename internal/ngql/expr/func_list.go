@@ -15,8 +15,8 @@ var listFunctions = map[string]function{
 	"keys":    {params: takes(mapKinds | vertices | edges), result: value.KindList, body: keys},
 	"head":    {params: takes(lists), shallow: true, body: func(_ *Env, args []value.Value) value.Value { return itemAt(args[0], 0) }},
 	"last":    {params: takes(lists), shallow: true, body: func(_ *Env, args []value.Value) value.Value { return itemAt(args[0], -1) }},
-	"tail": {params: takes(lists), shallow: true, result: value.KindList, body: func(_ *Env, args []value.Value) value.Value {
-		return sliceOf(args[0], value.Int(1), value.Int(MaxListItems))
+	"tail": {params: takes(lists), shallow: true, result: value.KindList, body: func(env *Env, args []value.Value) value.Value {
+		return sliceOf(env, args[0], value.Int(1), value.Int(MaxListItems))
 	}},
 	"coalesce": {params: takes(anyKind), variadic: true, seesNull: true, shallow: true, body: func(_ *Env, args []value.Value) value.Value {
 		for _, arg := range args {

@@ -14,9 +14,9 @@ import (
 var stringFunctions = map[string]function{
 	"lower": rewrite(strings.ToLower), "tolower": rewrite(strings.ToLower),
 	"upper": rewrite(strings.ToUpper), "toupper": rewrite(strings.ToUpper),
-	"trim":  rewrite(strings.TrimSpace),
-	"ltrim": rewrite(func(s string) string { return strings.TrimLeft(s, " \t\r\n") }),
-	"rtrim": rewrite(func(s string) string { return strings.TrimRight(s, " \t\r\n") }),
+	"trim":  trimming(strings.TrimSpace),
+	"ltrim": trimming(func(s string) string { return strings.TrimLeft(s, " \t\r\n") }),
+	"rtrim": trimming(func(s string) string { return strings.TrimRight(s, " \t\r\n") }),
 	"md5": rewrite(func(s string) string {
 		sum := md5.Sum([]byte(s))
 		return hex.EncodeToString(sum[:])
@@ -24,12 +24,12 @@ var stringFunctions = map[string]function{
 	"strcasecmp": {params: takes(strs, strs), result: value.KindInt, body: func(_ *Env, args []value.Value) value.Value {
 		return value.Int(strings.Compare(strings.ToLower(str(args[0])), strings.ToLower(str(args[1]))))
 	}},
-	"left": {params: takes(strs, ints), result: value.KindString, body: func(_ *Env, args []value.Value) value.Value {
-		return value.String(prefix(str(args[0]), integer(args[1])))
+	"left": {params: takes(strs, ints), result: value.KindString, body: func(env *Env, args []value.Value) value.Value {
+		return env.part(prefix(str(args[0]), integer(args[1])))
 	}},
-	"right": {params: takes(strs, ints), result: value.KindString, body: func(_ *Env, args []value.Value) value.Value {
+	"right": {params: takes(strs, ints), result: value.KindString, body: func(env *Env, args []value.Value) value.Value {
 		s := str(args[0])
-		return value.String(s[len(prefix(s, characters(s)-max(integer(args[1]), 0))):])
+		return env.part(s[len(prefix(s, characters(s)-max(integer(args[1]), 0))):])
 	}},
 	"lpad":      padding(func(s, pad string) string { return pad + s }),
 	"rpad":      padding(func(s, pad string) string { return s + pad }),
@@ -51,6 +51,18 @@ func rewrite(f func(string) string) function {
 	}}
 }
 
+func trimming(trim func(string) string) function {
+	return conversion(strs, value.KindString, func(env *Env, v value.Value) value.Value { return env.part(trim(str(v))) })
+}
+
+// part copies a piece of a string, which would otherwise keep the whole alive without being counted for it.
+func (e *Env) part(s string) value.Value {
+	if !e.reserveString(int64(len(s))) {
+		return value.BadData
+	}
+	return value.String(strings.Clone(s))
+}
+
 func characters(s string) int64 { return int64(utf8.RuneCountInString(s)) }
 
 // prefix returns the first n characters of s.
@@ -64,19 +76,19 @@ func prefix(s string, n int64) string {
 	return s
 }
 
-func substring(_ *Env, args []value.Value) value.Value {
+func substring(env *Env, args []value.Value) value.Value {
 	s, start, length := str(args[0]), integer(args[1]), optionalInt(args, 2, math.MaxInt64)
 	if start < 0 || length < 0 {
 		return value.BadData
 	}
-	return value.String(prefix(s[len(prefix(s, start)):], length))
+	return env.part(prefix(s[len(prefix(s, start)):], length))
 }
 
 func padding(attach func(s, pad string) string) function {
 	return function{params: takes(strs, ints, strs), result: value.KindString, body: func(env *Env, args []value.Value) value.Value {
 		s, length, pad := str(args[0]), integer(args[1]), str(args[2])
 		if length <= characters(s) || pad == "" {
-			return value.String(prefix(s, length))
+			return env.part(prefix(s, length))
 		}
 		missing := min(length-characters(s), MaxStringBytes+1)
 		copies := missing/characters(pad) + 1
@@ -108,12 +120,12 @@ func split(env *Env, args []value.Value) value.Value {
 }
 
 func (e *Env) listOf(texts []string) value.Value {
-	if !e.reserveList(int64(len(texts))) || !e.Tick(int64(len(texts))) {
+	if !e.reserveList(int64(len(texts))) {
 		return value.BadData
 	}
 	list := make(value.List, len(texts))
 	for i, s := range texts {
-		list[i] = value.String(s)
+		list[i] = e.part(s)
 	}
 	return list
 }

@@ -20,7 +20,7 @@ type function struct {
 	result   value.Kind
 	// seesNull passes NULL and EMPTY to the body. Otherwise they make the result NULL.
 	seesNull bool
-	// shallow says that the body takes the same time whatever the size of its arguments.
+	// shallow says that the body does not read through its arguments, or accounts for that itself.
 	shallow bool
 	purity  purity
 	body    func(env *Env, args []value.Value) value.Value

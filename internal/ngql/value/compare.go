@@ -117,7 +117,8 @@ func comparePaths(a, b *Path) int {
 func NewSet(items []Value) Set {
 	set := slices.Clone(items)
 	slices.SortStableFunc(set, Compare)
-	return slices.CompactFunc(set, func(a, b Value) bool { return Compare(a, b) == 0 })
+	set = slices.CompactFunc(set, func(a, b Value) bool { return Compare(a, b) == 0 })
+	return append(Set{}, set...) // without the room that the duplicates took
 }
 
 // SameEdge reports whether a and b are the same stored edge.
