@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
@@ -118,6 +119,12 @@ func (x *execution) runAll(statements []syntax.Statement) (_ *Result, err error)
 			return nil, x.explain(err, s.Pos())
 		}
 	}
+	// Only now, since the rows of a variable keep EMPTY apart from NULL.
+	for _, r := range result.Rows {
+		for i, v := range r {
+			r[i] = value.Plain(v)
+		}
+	}
 	result.Revision, result.Warnings, result.Space = x.revision, x.warnings, x.spaceName
 	return result, nil
 }
@@ -228,12 +235,8 @@ func (x *execution) collect(p *plan) (*Result, error) {
 		if len(result.Rows) == x.limits.MaxRows {
 			return diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the result has more than %d rows; narrow it with WHERE or LIMIT", x.limits.MaxRows)
 		}
-		plain := make(row, len(r))
-		for i, v := range r {
-			plain[i] = value.Plain(v)
-		}
-		result.Rows = append(result.Rows, plain)
-		return held.add(value.SizeOfAll(plain))
+		result.Rows = append(result.Rows, slices.Clone(r))
+		return held.add(value.SizeOfAll(r))
 	})
 }
 
