@@ -28,7 +28,8 @@ func needsOf(statements []syntax.Statement, space string) *needs {
 	for _, s := range statements {
 		n.visit(s)
 	}
-	// USE shows whether a space exists. Any right on the space covers that, and otherwise reading must.
+	// USE shows whether a space exists. A right to create it, or on its data or schema, covers that;
+	// otherwise reading must.
 	for _, s := range statements {
 		if use, ok := s.(*syntax.Use); ok && !n.onSpace(use.Space.Text) {
 			n.add(s, readData(use.Space.Text))

@@ -17,13 +17,14 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
-// The default limits.
+// DefaultTimeout is the default of Options.Timeout.
+const DefaultTimeout = 10 * time.Second
+
 const (
-	DefaultMaxRequestBytes = 4 << 20
-	DefaultMaxRows         = 1_000_000
-	DefaultMaxMemory       = 128 << 20
-	DefaultTimeout         = 10 * time.Second
-	DefaultMaxConcurrent   = 4
+	defaultMaxRequestBytes = 4 << 20
+	defaultMaxRows         = 1_000_000
+	defaultMaxMemory       = 128 << 20
+	defaultMaxConcurrent   = 4
 )
 
 // Options holds the limits of an Engine. A zero field takes its default.
@@ -51,11 +52,11 @@ type Engine struct {
 // New returns an Engine on store.
 func New(store *graphstore.Store, opts Options) *Engine {
 	limits := Options{
-		MaxRequestBytes: cmp.Or(opts.MaxRequestBytes, DefaultMaxRequestBytes),
-		MaxRows:         cmp.Or(opts.MaxRows, DefaultMaxRows),
-		MaxMemory:       cmp.Or(opts.MaxMemory, DefaultMaxMemory),
+		MaxRequestBytes: cmp.Or(opts.MaxRequestBytes, defaultMaxRequestBytes),
+		MaxRows:         cmp.Or(opts.MaxRows, defaultMaxRows),
+		MaxMemory:       cmp.Or(opts.MaxMemory, defaultMaxMemory),
 		Timeout:         cmp.Or(opts.Timeout, DefaultTimeout),
-		MaxConcurrent:   cmp.Or(opts.MaxConcurrent, DefaultMaxConcurrent),
+		MaxConcurrent:   cmp.Or(opts.MaxConcurrent, defaultMaxConcurrent),
 	}
 	return &Engine{store: store, limits: limits, turns: make(chan struct{}, limits.MaxConcurrent)}
 }

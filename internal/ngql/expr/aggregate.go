@@ -170,8 +170,8 @@ type collector struct {
 }
 
 func (c *collector) Add(env *Env, v value.Value) {
-	if len(c.items) == MaxListItems {
-		env.reserveList(MaxListItems + 1)
+	if len(c.items) == maxListItems {
+		env.reserveList(maxListItems + 1)
 	}
 	if env.nest(v) && env.Hold(value.Size(v)) {
 		c.items = append(c.items, v)

@@ -12,12 +12,12 @@ import (
 
 // The limits on any one value.
 const (
-	// MaxListItems bounds a list or a set.
-	MaxListItems = 1 << 20
-	// MaxStringBytes bounds a string.
-	MaxStringBytes = 16 << 20
-	// MaxValueDepth bounds the nesting of lists, sets and maps.
-	MaxValueDepth = 64
+	// maxListItems bounds a list or a set.
+	maxListItems = 1 << 20
+	// maxStringBytes bounds a string.
+	maxStringBytes = 16 << 20
+	// maxValueDepth bounds the nesting of lists, sets and maps.
+	maxValueDepth = 64
 )
 
 // An expression of a write runs inside the store's commit loop, where it delays other writers.
@@ -154,25 +154,25 @@ func (e *Env) fits(added int64) bool {
 
 // reserveString accounts for a string that is about to be built.
 func (e *Env) reserveString(bytes int64) bool {
-	if bytes > MaxStringBytes {
-		e.exceed("a string would pass the limit of %d MiB", MaxStringBytes>>20)
+	if bytes > maxStringBytes {
+		e.exceed("a string would pass the limit of %d MiB", maxStringBytes>>20)
 	}
-	return e.Allocate(min(bytes, MaxStringBytes))
+	return e.Allocate(min(bytes, maxStringBytes))
 }
 
 // reserveList accounts for the slots of a list that is about to be built.
 func (e *Env) reserveList(items int64) bool {
-	if items > MaxListItems {
-		e.exceed("a list would pass the limit of %d items", MaxListItems)
+	if items > maxListItems {
+		e.exceed("a list would pass the limit of %d items", maxListItems)
 	}
-	return e.Allocate(min(items, MaxListItems) * value.SlotBytes)
+	return e.Allocate(min(items, maxListItems) * value.SlotBytes)
 }
 
 // nest accounts for putting v inside a list or a map. A shared part counts in full each time, or
 // [x, x] in a loop would make a value that is cheap to build and impossible to print.
 func (e *Env) nest(v value.Value) bool {
-	if value.Depth(v) >= MaxValueDepth {
-		e.exceed("lists and maps would nest more than %d deep", MaxValueDepth)
+	if value.Depth(v) >= maxValueDepth {
+		e.exceed("lists and maps would nest more than %d deep", maxValueDepth)
 	}
 	size := value.Size(v)
 	return e.Allocate(size) && e.Tick(size/value.SlotBytes)

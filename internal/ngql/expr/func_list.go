@@ -16,7 +16,7 @@ var listFunctions = map[string]function{
 	"head":    {params: takes(lists), shallow: true, body: func(_ *Env, args []value.Value) value.Value { return itemAt(args[0], 0) }},
 	"last":    {params: takes(lists), shallow: true, body: func(_ *Env, args []value.Value) value.Value { return itemAt(args[0], -1) }},
 	"tail": {params: takes(lists), shallow: true, result: value.KindList, body: func(env *Env, args []value.Value) value.Value {
-		return sliceOf(env, args[0], value.Int(1), value.Int(MaxListItems))
+		return sliceOf(env, args[0], value.Int(1), value.Int(maxListItems))
 	}},
 	"coalesce": {params: takes(anyKind), variadic: true, seesNull: true, shallow: true, body: func(_ *Env, args []value.Value) value.Value {
 		for _, arg := range args {
@@ -65,7 +65,7 @@ func rangeOf(env *Env, args []value.Value) value.Value {
 	case step < 0:
 		span, stride = -span, -stride
 	}
-	count := int64(min(span/stride, MaxListItems)) + 1
+	count := int64(min(span/stride, maxListItems)) + 1
 	if !env.reserveList(count) || !env.Tick(count) {
 		return value.BadData
 	}

@@ -90,7 +90,7 @@ func padding(attach func(s, pad string) string) function {
 		if length <= characters(s) || pad == "" {
 			return env.part(prefix(s, length))
 		}
-		missing := min(length-characters(s), MaxStringBytes+1)
+		missing := min(length-characters(s), maxStringBytes+1)
 		copies := missing/characters(pad) + 1
 		if !env.reserveString(int64(len(s)) + copies*int64(len(pad))) {
 			return value.BadData

@@ -232,18 +232,18 @@ func (e *Pattern) operands() []Expr {
 	return list
 }
 
-// Walk calls visit for e, which may be nil, and for all inside it for as long as visit returns true.
-func Walk(e Expr, visit func(Expr) bool) {
+// walk calls visit for e, which may be nil, and for all inside it for as long as visit returns true.
+func walk(e Expr, visit func(Expr) bool) {
 	if e != nil && visit(e) {
 		for _, operand := range e.operands() {
-			Walk(operand, visit)
+			walk(operand, visit)
 		}
 	}
 }
 
 // Find returns the first expression in e for which match holds, or nil.
 func Find(e Expr, match func(Expr) bool) (found Expr) {
-	Walk(e, func(e Expr) bool {
+	walk(e, func(e Expr) bool {
 		if found == nil && match(e) {
 			found = e
 		}
@@ -255,7 +255,7 @@ func Find(e Expr, match func(Expr) bool) (found Expr) {
 // Conjuncts returns the operands of a chain of ANDs: e alone if it is none, and nothing for nil.
 func Conjuncts(e Expr) []Expr {
 	var list []Expr
-	Walk(e, func(e Expr) bool {
+	walk(e, func(e Expr) bool {
 		if and, ok := e.(*Binary); ok && and.Op == "AND" {
 			return true
 		}

@@ -14,12 +14,12 @@ const (
 	// MaxDepth bounds the nesting of an expression or a statement, and the length of a chain of
 	// operators, pipes, clauses or pattern steps.
 	MaxDepth = 512
-	// MaxExprTokens bounds the length of one expression.
-	MaxExprTokens = 500_000
+	// maxExprTokens bounds the length of one expression.
+	maxExprTokens = 500_000
 	// MaxColumns bounds lists of columns, sort keys, assignments, properties and names.
 	MaxColumns = 4096
-	// MaxNameBytes bounds a name.
-	MaxNameBytes = 4096
+	// maxNameBytes bounds a name.
+	maxNameBytes = 4096
 )
 
 // parser descends recursively with one method to a construct. A method reports an error by
@@ -109,7 +109,7 @@ func (p *parser) take() token {
 	p.lastEnd, p.tok = t.end, p.lex.next()
 	if p.inExpr {
 		p.exprTokens++
-		p.limit(p.exprTokens, MaxExprTokens, "tokens in one expression")
+		p.limit(p.exprTokens, maxExprTokens, "tokens in one expression")
 	}
 	return t
 }
@@ -200,7 +200,7 @@ func (p *parser) name(what string) *Name {
 	if !p.tok.isName() {
 		p.unexpected(what)
 	}
-	p.limit(len(p.tok.text), MaxNameBytes, "bytes in a name")
+	p.limit(len(p.tok.text), maxNameBytes, "bytes in a name")
 	return &Name{At: p.here(), Text: p.take().text}
 }
 

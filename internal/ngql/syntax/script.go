@@ -9,8 +9,9 @@ import (
 
 // Parse returns the statements of a request. A statement ends at ";", or where a new line cannot
 // continue it. The error is a *diag.Error.
-func Parse(src string) (statements []Statement, err error) {
-	p := newParser(src)
+func Parse(src string) ([]Statement, error) { return newParser(src).request() }
+
+func (p *parser) request() (statements []Statement, err error) {
 	err = guard(func() {
 		for p.skipSeparators() {
 			statements = append(statements, p.terminated())
@@ -90,14 +91,11 @@ func Complete(input string) bool {
 		return false
 	}
 	p := newParser(input)
-	var err *diag.Error
-	if !errors.As(guard(func() {
-		for p.skipSeparators() {
-			p.terminated()
-		}
-	}), &err) {
+	_, err := p.request()
+	failed, ok := errors.AsType[*diag.Error](err)
+	if !ok {
 		return true
 	}
-	atEnd := p.tok.kind == tokenEnd && err.Pos == p.tok.pos
-	return !atEnd && err.Message != unclosedComment
+	atEnd := p.tok.kind == tokenEnd && failed.Pos == p.tok.pos
+	return !atEnd && failed.Message != unclosedComment
 }

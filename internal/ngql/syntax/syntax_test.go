@@ -191,7 +191,7 @@ func FuzzQuote(f *testing.F) {
 			t.Errorf("Literal gives %s (%v)", Literal(value.String(text)), err)
 		}
 		e, err = ParseExpr(QuoteName(text))
-		if n, ok := e.(*Name); text != "" && len(text) <= MaxNameBytes && (!ok || n.Text != text) {
+		if n, ok := e.(*Name); text != "" && len(text) <= maxNameBytes && (!ok || n.Text != text) {
 			t.Errorf("QuoteName gives %s (%v)", QuoteName(text), err)
 		}
 	})

@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// Epsilon is the gap under which nGQL takes two floats for equal.
-const Epsilon = 1e-8
+// epsilon is the gap under which nGQL takes two floats for equal.
+const epsilon = 1e-8
 
 // Number returns an Int or a Float as a float64.
 func Number(v Value) (float64, bool) {
@@ -21,7 +21,7 @@ func Number(v Value) (float64, bool) {
 	return 0, false
 }
 
-// Equal reports whether a and b are the same value. Floats are equal within Epsilon, vertices and
+// Equal reports whether a and b are the same value. Floats are equal within epsilon, vertices and
 // edges by their identity, and a NULL equals a NULL: the operator == deals with those first.
 func Equal(a, b Value) bool {
 	switch a := a.(type) {
@@ -31,7 +31,7 @@ func Equal(a, b Value) bool {
 		}
 	case Float:
 		f, ok := Number(b)
-		return ok && (float64(a) == f || math.Abs(float64(a)-f) < Epsilon)
+		return ok && (float64(a) == f || math.Abs(float64(a)-f) < epsilon)
 	case List:
 		b, ok := b.(List)
 		return ok && slices.EqualFunc(a, b, Equal)

@@ -16,9 +16,6 @@ type Index struct {
 	key     []byte
 }
 
-// Len returns the number of distinct tuples.
-func (x *Index) Len() int { return len(x.strings) + len(x.ints) + len(x.tuples) }
-
 // Find returns the number of tuple, if it was added.
 func (x *Index) Find(tuple ...Value) (n int, found bool) {
 	if len(tuple) == 1 {
@@ -41,7 +38,7 @@ func (x *Index) Add(tuple ...Value) (n int, added bool) {
 	if n, found := x.Find(tuple...); found {
 		return n, false
 	}
-	n = x.Len()
+	n = len(x.strings) + len(x.ints) + len(x.tuples)
 	if len(tuple) == 1 {
 		switch v := tuple[0].(type) {
 		case String:

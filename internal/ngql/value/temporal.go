@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	_ "time/tzdata" // so that a named zone means the same on every machine
+	_ "time/tzdata" // so that named zones work on a machine without a zone database
 )
 
 const (
