@@ -21,14 +21,11 @@ import (
 )
 
 const (
-	// DefaultQuotaBytes is etcd's own default limit on the size of its database.
-	DefaultQuotaBytes = 2 << 30
-	// DefaultRetention is how long past revisions stay readable while space is plentiful.
-	DefaultRetention = time.Hour
+	// defaultQuotaBytes is etcd's own default limit on the size of its database.
+	defaultQuotaBytes = 2 << 30
+	// defaultRetention is how long past revisions stay readable while space is plentiful.
+	defaultRetention = time.Hour
 )
-
-// ErrInUse reports that another process has the data directory open.
-var ErrInUse = errors.New("is in use by another process")
 
 // EmbeddedConfig describes an embedded etcd. Only Dir is required.
 type EmbeddedConfig struct {
@@ -36,10 +33,10 @@ type EmbeddedConfig struct {
 	Dir string
 	// QuotaBytes limits the size of the database.
 	QuotaBytes int64
-	// Retention is how long history is kept, unless its space is needed sooner.
-	Retention time.Duration
 	// NoSync skips fsync, for tests and throw-away stores.
 	NoSync bool
+
+	retention time.Duration // shortened by tests
 }
 
 // Embedded is a single-member etcd inside this process. It listens on no port.
@@ -56,8 +53,8 @@ type Embedded struct {
 // StartEmbedded starts an etcd and returns once it serves. The context bounds the start and
 // supplies the logger; the server runs until Close.
 func StartEmbedded(ctx context.Context, cfg EmbeddedConfig) (*Embedded, error) {
-	cfg.QuotaBytes = cmp.Or(cfg.QuotaBytes, DefaultQuotaBytes)
-	cfg.Retention = cmp.Or(cfg.Retention, DefaultRetention)
+	cfg.QuotaBytes = cmp.Or(cfg.QuotaBytes, defaultQuotaBytes)
+	cfg.retention = cmp.Or(cfg.retention, defaultRetention)
 
 	lock, err := lockDir(cfg.Dir)
 	if err != nil {
@@ -70,7 +67,7 @@ func StartEmbedded(ctx context.Context, cfg EmbeddedConfig) (*Embedded, error) {
 	e := &Embedded{etcd: server, client: v3client.New(server.Server), lock: lock}
 
 	ctx, e.stopUpkeep = context.WithCancel(context.WithoutCancel(ctx))
-	k := &keeper{server: server.Server, client: e.client, quota: cfg.QuotaBytes, retention: cfg.Retention}
+	k := &keeper{server: server.Server, client: e.client, quota: cfg.QuotaBytes, retention: cfg.retention}
 	// A command may end before the first tick, and must not find the store needlessly full.
 	k.tend(ctx)
 	e.upkeep.Go(func() { k.run(ctx) })
@@ -105,7 +102,7 @@ func lockDir(dir string) (*flock.Flock, error) {
 		return nil, fmt.Errorf("locking the data directory: %w", err)
 	}
 	if !locked {
-		return nil, fmt.Errorf("data directory %s %w: stop that process, or reach the graph through it", dir, ErrInUse)
+		return nil, fmt.Errorf("data directory %s is in use by another process: stop that process, or reach the graph through it", dir)
 	}
 	return lock, nil
 }

@@ -88,8 +88,8 @@ func TestRefusesASecondProcessAndSurvivesAKill(t *testing.T) {
 		if acknowledged++; acknowledged != 50 {
 			continue
 		}
-		if _, err := StartEmbedded(t.Context(), EmbeddedConfig{Dir: dir}); !errors.Is(err, ErrInUse) {
-			t.Errorf("a second start gave %v, want ErrInUse", err)
+		if _, err := StartEmbedded(t.Context(), EmbeddedConfig{Dir: dir}); err == nil || !strings.Contains(err.Error(), "in use by another process") {
+			t.Errorf("a second start gave %v", err)
 		}
 		if err := writer.Process.Kill(); err != nil {
 			t.Fatal(err)
@@ -110,7 +110,7 @@ func TestRefusesASecondProcessAndSurvivesAKill(t *testing.T) {
 
 func TestHistoryLastsForTheRetention(t *testing.T) {
 	e := start(t, EmbeddedConfig{})
-	k := &keeper{server: e.etcd.Server, client: e.Client(), quota: DefaultQuotaBytes, retention: time.Hour}
+	k := &keeper{server: e.etcd.Server, client: e.Client(), quota: defaultQuotaBytes, retention: time.Hour}
 	put, err := e.Client().Put(t.Context(), "k", "v")
 	if err != nil {
 		t.Fatal(err)
@@ -125,7 +125,7 @@ func TestHistoryLastsForTheRetention(t *testing.T) {
 }
 
 func TestOldHistoryIsCompacted(t *testing.T) {
-	client := start(t, EmbeddedConfig{Retention: time.Millisecond}).Client()
+	client := start(t, EmbeddedConfig{retention: time.Millisecond}).Client()
 	for range 3 {
 		if _, err := client.Put(t.Context(), "k", "v"); err != nil {
 			t.Fatal(err)

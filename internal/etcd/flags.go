@@ -18,10 +18,10 @@ import (
 )
 
 const (
-	// DefaultPrefix is the prefix of every key, unless --etcd-prefix gives another.
-	DefaultPrefix = "/asterism/"
-	// PasswordEnv names the variable that holds the password when no file does.
-	PasswordEnv = "ASTERISM_ETCD_PASSWORD"
+	// defaultPrefix repeats that of graphstore, whose own tests import this package.
+	defaultPrefix = "/asterism/"
+	// passwordEnv names the variable that holds the password when no file does.
+	passwordEnv = "ASTERISM_ETCD_PASSWORD"
 
 	dialTimeout = 5 * time.Second
 )
@@ -38,17 +38,17 @@ type Flags struct {
 	QuotaBytes   int64
 }
 
-// AddTo registers the flags. A DataDir that is already set becomes the default of --data-dir.
+// AddTo registers the flags.
 func (f *Flags) AddTo(fs *pflag.FlagSet) {
-	fs.StringVar(&f.DataDir, "data-dir", f.DataDir, "Directory of an embedded etcd")
+	fs.StringVar(&f.DataDir, "data-dir", "", "Directory of an embedded etcd")
 	fs.StringSliceVar(&f.Endpoints, "etcd-endpoints", nil, "URLs of an external etcd cluster, separated by commas")
-	fs.StringVar(&f.Prefix, "etcd-prefix", DefaultPrefix, "Prefix of every etcd key of the graph")
+	fs.StringVar(&f.Prefix, "etcd-prefix", defaultPrefix, "Prefix of every etcd key of the graph")
 	fs.StringVar(&f.CACert, "etcd-cacert", "", "File with the CA certificates that verify the external etcd")
 	fs.StringVar(&f.Cert, "etcd-cert", "", "File with the client certificate for the external etcd")
 	fs.StringVar(&f.Key, "etcd-key", "", "File with the key of --etcd-cert")
 	fs.StringVar(&f.User, "etcd-user", "", "User name for the external etcd")
-	fs.StringVar(&f.PasswordFile, "etcd-password-file", "", "File with the password of --etcd-user (default: $"+PasswordEnv+")")
-	fs.Int64Var(&f.QuotaBytes, "etcd-quota-bytes", DefaultQuotaBytes, "Size limit of the embedded etcd, or the limit that the external one was given")
+	fs.StringVar(&f.PasswordFile, "etcd-password-file", "", "File with the password of --etcd-user (default: $"+passwordEnv+")")
+	fs.Int64Var(&f.QuotaBytes, "etcd-quota-bytes", defaultQuotaBytes, "Size limit of the embedded etcd, or the limit that the external one was given")
 }
 
 // Connection is an open etcd, embedded or external.
@@ -75,7 +75,7 @@ func (f *Flags) Connect(ctx context.Context) (*Connection, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
 	}
-	conn := &Connection{Prefix: cmp.Or(f.Prefix, DefaultPrefix), QuotaBytes: cmp.Or(f.QuotaBytes, DefaultQuotaBytes)}
+	conn := &Connection{Prefix: cmp.Or(f.Prefix, defaultPrefix), QuotaBytes: cmp.Or(f.QuotaBytes, defaultQuotaBytes)}
 	var err error
 	if len(f.Endpoints) > 0 {
 		if conn.Client, err = f.dial(); err != nil {
@@ -102,7 +102,7 @@ func (f *Flags) validate() error {
 	case f.PasswordFile != "" && f.User == "":
 		return errors.New("--etcd-password-file needs --etcd-user")
 	case strings.Contains(f.User, ":"):
-		return errors.New("--etcd-user takes a name alone: put the password in --etcd-password-file or $" + PasswordEnv)
+		return errors.New("--etcd-user takes a name alone: put the password in --etcd-password-file or $" + passwordEnv)
 	case f.QuotaBytes < 0:
 		return errors.New("--etcd-quota-bytes must be positive")
 	}
@@ -150,7 +150,7 @@ func (f *Flags) dial() (*clientv3.Client, error) {
 }
 
 func (f *Flags) password() (string, error) {
-	password := os.Getenv(PasswordEnv)
+	password := os.Getenv(passwordEnv)
 	if f.PasswordFile != "" {
 		content, err := os.ReadFile(f.PasswordFile)
 		if err != nil {
@@ -159,7 +159,7 @@ func (f *Flags) password() (string, error) {
 		password = strings.TrimRight(string(content), "\r\n")
 	}
 	if password == "" {
-		return "", errors.New("--etcd-user needs a password: give --etcd-password-file or set $" + PasswordEnv)
+		return "", errors.New("--etcd-user needs a password: give --etcd-password-file or set $" + passwordEnv)
 	}
 	return password, nil
 }

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/spf13/pflag"
+
+	"github.com/asterism-graph/asterism/graphstore"
 )
 
 func parse(t *testing.T, args ...string) *Flags {
@@ -27,13 +29,13 @@ func TestConnectStartsAnEmbeddedEtcd(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer conn.Close()
-	if _, err := conn.Client.Put(t.Context(), conn.Prefix+"k", "v"); err != nil || conn.Prefix != DefaultPrefix {
+	if _, err := conn.Client.Put(t.Context(), conn.Prefix+"k", "v"); err != nil || conn.Prefix != graphstore.DefaultPrefix {
 		t.Errorf("put under %q: %v", conn.Prefix, err)
 	}
 }
 
 func TestBadFlagsAreRefusedWithoutLeakingSecrets(t *testing.T) {
-	t.Setenv(PasswordEnv, "")
+	t.Setenv(passwordEnv, "")
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
@@ -59,7 +61,7 @@ func TestBadFlagsAreRefusedWithoutLeakingSecrets(t *testing.T) {
 }
 
 func TestPasswordFileWinsOverTheEnvironment(t *testing.T) {
-	t.Setenv(PasswordEnv, "from the environment")
+	t.Setenv(passwordEnv, "from the environment")
 	file := filepath.Join(t.TempDir(), "password")
 	if err := os.WriteFile(file, []byte(" from the file\r\n"), 0o600); err != nil {
 		t.Fatal(err)

@@ -48,7 +48,7 @@ func startGuardedEtcd(t *testing.T) (*proc.Etcd, etcd.Flags) {
 		must(admin.RoleAdd(ctx, name))
 		must(admin.UserGrantRole(ctx, name, name))
 	}
-	must(admin.RoleGrantPermission(ctx, "asterism", etcd.DefaultPrefix, clientv3.GetPrefixRangeEnd(etcd.DefaultPrefix), clientv3.PermissionType(clientv3.PermReadWrite)))
+	must(admin.RoleGrantPermission(ctx, "asterism", graphstore.DefaultPrefix, clientv3.GetPrefixRangeEnd(graphstore.DefaultPrefix), clientv3.PermissionType(clientv3.PermReadWrite)))
 	must(admin.AuthEnable(ctx))
 	cluster.Flags.User, cluster.Flags.PasswordFile = "root", secretFile(t, password)
 	limited := cluster.Flags
