@@ -15,6 +15,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/asterism-graph/asterism/config/crd"
 	"github.com/asterism-graph/asterism/internal/controlplane"
 )
 
@@ -65,7 +66,7 @@ func run(ctx context.Context, stay bool) (err error) {
 	}
 
 	fmt.Println("Starting etcd, kube-apiserver and the manager on loopback.")
-	cluster, err := controlplane.Start(controlplane.Options{CRDPaths: []string{"config/crd"}})
+	cluster, err := controlplane.Start(controlplane.Options{CRDs: crd.All()})
 	if err != nil {
 		return err
 	}

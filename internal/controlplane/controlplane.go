@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -22,11 +21,7 @@ const patience = 2 * time.Minute
 
 // Options says what a control plane starts with.
 type Options struct {
-	// CRDs are installed, and so are those in the files and directories of CRDPaths.
-	CRDs     []*apiextensionsv1.CustomResourceDefinition
-	CRDPaths []string
-	// Log receives the output of kube-apiserver, which is otherwise dropped.
-	Log io.Writer
+	CRDs []*apiextensionsv1.CustomResourceDefinition
 }
 
 // ControlPlane is a running control plane. Its User is an administrator.
@@ -71,15 +66,12 @@ func environment(opts Options, dir string) (*envtest.Environment, error) {
 	env := &envtest.Environment{
 		UseExistingCluster:       new(false),
 		CRDs:                     opts.CRDs,
-		CRDDirectoryPaths:        opts.CRDPaths,
-		ErrorIfCRDPathMissing:    true,
 		CRDInstallOptions:        envtest.CRDInstallOptions{MaxTime: patience},
 		ControlPlaneStartTimeout: patience,
 		ControlPlaneStopTimeout:  patience,
 	}
 	env.ControlPlane.Etcd = &envtest.Etcd{}
 	apiServer := env.ControlPlane.GetAPIServer()
-	apiServer.Out, apiServer.Err = opts.Log, opts.Log
 
 	var err error
 	for name, path := range map[string]*string{
@@ -99,8 +91,8 @@ func environment(opts Options, dir string) (*envtest.Environment, error) {
 }
 
 // AddUser returns credentials for a user, who has no rights until a role is bound to them.
-func (cp *ControlPlane) AddUser(name string, groups ...string) (User, error) {
-	user, err := cp.env.AddUser(envtest.User{Name: name, Groups: groups}, &rest.Config{QPS: cp.Config.QPS, Burst: cp.Config.Burst})
+func (cp *ControlPlane) AddUser(name string) (User, error) {
+	user, err := cp.env.AddUser(envtest.User{Name: name}, &rest.Config{QPS: cp.Config.QPS, Burst: cp.Config.Burst})
 	if err != nil {
 		return User{}, err
 	}
