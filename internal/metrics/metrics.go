@@ -78,15 +78,13 @@ func (m *Metrics) ObserveQuery(reason string, took time.Duration) {
 func (m *Metrics) WatchSize(conn *etcd.Connection, store *graphstore.Store) {
 	gauge := func(name, help string, pick func(size, inUse, quota int64) int64) {
 		m.factory.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
-			ctx, cancel := context.WithTimeout(context.Background(), statusTimeout)
-			defer cancel()
 			endpoints := conn.Client.Endpoints()
 			if len(endpoints) == 0 {
 				endpoints = []string{""} // the embedded one needs no address
 			}
 			for _, endpoint := range endpoints {
-				attempt, cancel := context.WithTimeout(ctx, statusTimeout/time.Duration(len(endpoints)))
-				status, err := conn.Client.Status(attempt, endpoint)
+				ctx, cancel := context.WithTimeout(context.Background(), statusTimeout/time.Duration(len(endpoints)))
+				status, err := conn.Client.Status(ctx, endpoint)
 				cancel()
 				if err == nil {
 					return float64(pick(status.DbSize, status.DbSizeInUse, cmp.Or(max(0, status.DbSizeQuota), conn.QuotaBytes)))
