@@ -2,6 +2,7 @@ package envtest
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -86,21 +87,16 @@ func (w *world) settle(id, fields, reason string) *v1alpha1.Status {
 	return w.await(id, reason)
 }
 
-// kubectl runs the real kubectl in the namespace.
-func (w *world) kubectl(stdin string, args ...string) (string, error) {
+// mustKubectl runs the real kubectl in the namespace.
+func (w *world) mustKubectl(stdin string, args ...string) string {
+	w.t.Helper()
 	cmd := w.cluster.Kubectl(w.t.Context(), append([]string{"-n", w.namespace}, args...)...)
 	cmd.Stdin = strings.NewReader(stdin)
 	out, err := cmd.CombinedOutput()
-	return string(out), err
-}
-
-func (w *world) mustKubectl(stdin string, args ...string) string {
-	w.t.Helper()
-	out, err := w.kubectl(stdin, args...)
 	if err != nil {
 		w.t.Fatalf("kubectl %v: %v\n%s", args, err, out)
 	}
-	return out
+	return string(out)
 }
 
 func (w *world) object(id string) v1alpha1.Object {
@@ -288,15 +284,19 @@ func (w *world) changesSince(revision int64) string {
 	end, err := w.Store.CreateSchema(w.t.Context(), space, fence)
 	w.must(err)
 	var changes []string
-	_ = w.Store.Watch(w.t.Context(), space, revision, func(e graphstore.Event) error {
+	errFence := errors.New("reached the fence")
+	err = w.Store.Watch(w.t.Context(), space, revision, func(e graphstore.Event) error {
 		if e.Revision >= end {
-			return errInjected
+			return errFence
 		}
 		if e.Result != "" {
 			changes = append(changes, fmt.Sprint(e.Result, " ", e.Record.Key))
 		}
 		return nil
 	})
+	if !errors.Is(err, errFence) {
+		w.t.Fatalf("watching from revision %d: %v", revision, err)
+	}
 	return strings.Join(changes, "; ")
 }
 
