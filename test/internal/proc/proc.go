@@ -1,5 +1,5 @@
 // Package proc runs the real etcd and the real manager as child processes on loopback, for the
-// fault tests and the benchmarks.
+// tests and the benchmarks.
 package proc
 
 import (
