@@ -17,5 +17,8 @@ func TestMain(m *testing.M) {
 			check(os.Setenv("KUBEBUILDER_ASSETS", filepath.Dir(path)))
 		}
 	}
+	// envtest's own 20 seconds are too few for a busy machine.
+	check(os.Setenv("KUBEBUILDER_CONTROLPLANE_START_TIMEOUT", "2m"))
+	check(os.Setenv("KUBEBUILDER_CONTROLPLANE_STOP_TIMEOUT", "2m"))
 	m.Run()
 }
