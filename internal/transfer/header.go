@@ -28,7 +28,8 @@ var plainKeyColumns = map[graphstore.SchemaKind]map[string]string{
 }
 
 // typeSuffix matches the type in `age:int` and `:VID(string)`. The schema's own type is what counts.
-var typeSuffix = regexp.MustCompile(`(?i)(\((string|int)\)|\b:\w+(\(\d+\))?)$`)
+// It takes in the character before, so that `:VID` itself is no type.
+var typeSuffix = regexp.MustCompile(`(?i)(.)(\((string|int)\)|:\w+(\(\d+\))?)$`)
 
 // layout says which column of a file holds what.
 type layout struct {
@@ -62,7 +63,7 @@ func isHeader(schema graphstore.SchemaDefinition, cells []string) bool {
 
 // meaning returns the key column or the property that a header names, or neither.
 func meaning(schema graphstore.SchemaDefinition, header string) (key string, property *graphstore.Property) {
-	bare := typeSuffix.ReplaceAllString(header, "")
+	bare := typeSuffix.ReplaceAllString(header, "$1")
 	if strings.HasPrefix(header, ":") {
 		return strings.ToUpper(bare), nil
 	}

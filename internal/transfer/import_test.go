@@ -20,6 +20,7 @@ func newGraph(t *testing.T) backend.Backend {
 	execute(t, graph, `CREATE SPACE s (vid_type = FIXED_STRING(8)); USE s;
 		CREATE TAG item(name string, count int DEFAULT 5, price double);
 		CREATE TAG event(day date, at timestamp, done bool NOT NULL, code fixed_string(2));
+		CREATE TAG city(名前 string, café int);
 		CREATE EDGE link(weight int)`)
 	return graph
 }
