@@ -97,11 +97,11 @@ func item(schema graphstore.SchemaDefinition, r backend.Record) *yaml.Node {
 		}
 	}
 	if schema.Kind == graphstore.Tag {
-		return inline(field{"vid", manifestValue(r.Key.VID)}, field{"tags", inline(field{schema.Name, properties})})
+		return inline(field{"vid", manifestVID(r.Key.VID)}, field{"tags", inline(field{schema.Name, properties})})
 	}
-	edge := inline(field{"type", text(schema.Name)}, field{"src", manifestValue(r.Key.VID)}, field{"dst", manifestValue(r.Key.Dst)})
+	edge := inline(field{"type", text(schema.Name)}, field{"src", manifestVID(r.Key.VID)}, field{"dst", manifestVID(r.Key.Dst)})
 	if r.Key.Rank != 0 {
-		add(edge, "rank", manifestValue(value.Int(r.Key.Rank)))
+		add(edge, "rank", scalar(value.Int(r.Key.Rank).String()))
 	}
 	if len(properties.Content) > 0 {
 		add(edge, "properties", properties)
@@ -109,11 +109,25 @@ func item(schema graphstore.SchemaDefinition, r backend.Record) *yaml.Node {
 	return edge
 }
 
+// survivesAsFloat reports whether n outlasts an edit with client-side apply, which rounds to a float64.
+func survivesAsFloat(n value.Int) bool { return -1<<53 < n && n < 1<<53 }
+
+func manifestVID(vid value.Value) *yaml.Node {
+	if n, ok := vid.(value.Int); ok && survivesAsFloat(n) {
+		return scalar(n.String())
+	}
+	return text(render.Text(vid))
+}
+
 // manifestValue returns v as plain YAML if that survives kubectl and JSON, and otherwise as an expression.
 func manifestValue(v value.Value) *yaml.Node {
 	switch v := v.(type) {
-	case value.Bool, value.Int:
+	case value.Bool:
 		return scalar(v.String())
+	case value.Int:
+		if survivesAsFloat(v) {
+			return scalar(v.String())
+		}
 	case value.Float:
 		if f := float64(v); !math.IsNaN(f) && !math.IsInf(f, 0) && (f != 0 || !math.Signbit(f)) {
 			return scalar(v.String())
