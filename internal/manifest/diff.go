@@ -85,7 +85,7 @@ type side struct {
 	snapshot *graphstore.Snapshot
 }
 
-// compare applies some resources, and visits each space if that wrote anything.
+// compare applies some resources, and visits each space as it was before and after.
 func (r *run) compare(ctx context.Context, resources []*Resource, visit func(ctx context.Context, before, after side) error) error {
 	before, err := r.store.Snapshot(ctx)
 	if err != nil {

@@ -10,8 +10,8 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
-// ErrNothingToDraw reports rows that hold values, but none that a picture can show.
-var ErrNothingToDraw = errors.New("the result has no vertices, edges or paths to draw: return some, as in MATCH p = (a)-[e]->(b) RETURN p")
+// errNothingToDraw reports rows that hold values, but none that a picture can show.
+var errNothingToDraw = errors.New("the result has no vertices, edges or paths to draw: return some, as in MATCH p = (a)-[e]->(b) RETURN p")
 
 // colour is a pale fill with a strong outline of the same hue.
 type colour struct{ fill, line string }
@@ -52,7 +52,7 @@ func newPicture(rows [][]value.Value) (*picture, error) {
 		addAll(p, row)
 	}
 	if len(rows) > 0 && len(p.nodes) == 0 {
-		return nil, ErrNothingToDraw
+		return nil, errNothingToDraw
 	}
 	p.paint()
 	return p, nil

@@ -101,7 +101,7 @@ flowchart LR
   style n1 fill:#fef3c7,stroke:#d97706,color:#0f172a
 `, func(w io.Writer) error { return Mermaid(w, rows) })
 
-	if err := Dot(io.Discard, [][]value.Value{{value.Int(1)}}); !errors.Is(err, ErrNothingToDraw) {
+	if err := Dot(io.Discard, [][]value.Value{{value.Int(1)}}); !errors.Is(err, errNothingToDraw) {
 		t.Errorf("drawing a number: %v", err)
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"unicode/utf8"
 
@@ -27,20 +26,6 @@ type Error struct {
 }
 
 func (e *Error) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Message) }
-
-// ReadFile returns the whole text of a file. See NewReader for encodingName.
-func ReadFile(path, encodingName string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	r, err := NewReader(f, encodingName)
-	if err != nil {
-		return nil, err
-	}
-	return io.ReadAll(r)
-}
 
 // NewReader returns the text of r as it is read. The encoding is the one that a byte-order mark
 // shows, or else the one named, such as "windows-1252", or else UTF-8 or evident UTF-16.

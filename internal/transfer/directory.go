@@ -15,12 +15,12 @@ import (
 // DefinitionsFile is the script that stands beside the CSV files of an exported space.
 const DefinitionsFile = "schema.ngql"
 
-// FileName returns the name of the CSV file of a tag or an edge type, such as tag.service.csv.
-func FileName(schema graphstore.SchemaDefinition) string {
+// fileName returns the name of the CSV file of a tag or an edge type, such as tag.service.csv.
+func fileName(schema graphstore.SchemaDefinition) string {
 	return string(schema.Kind) + "." + url.QueryEscape(schema.Name) + ".csv"
 }
 
-// ParseFileName undoes FileName.
+// ParseFileName returns the tag or the edge type whose records Directory puts in a file of that name.
 func ParseFileName(file string) (kind graphstore.SchemaKind, name string, ok bool) {
 	parts := strings.Split(file, ".")
 	if len(parts) != 3 || !strings.EqualFold(parts[2], "csv") {
@@ -34,14 +34,14 @@ func ParseFileName(file string) (kind graphstore.SchemaKind, name string, ok boo
 // Directory fills dir with DefinitionsFile and a CSV file for each tag and edge type.
 func (e Export) Directory(ctx context.Context, dir string) error {
 	err := create(filepath.Join(dir, DefinitionsFile), func(w io.Writer) error {
-		_, err := io.WriteString(w, e.Definitions())
+		_, err := io.WriteString(w, e.definitions())
 		return err
 	})
 	if err != nil {
 		return err
 	}
 	for _, schema := range e.Space.Schemas {
-		if err := create(filepath.Join(dir, FileName(schema)), func(w io.Writer) error { return e.CSV(ctx, w, schema) }); err != nil {
+		if err := create(filepath.Join(dir, fileName(schema)), func(w io.Writer) error { return e.CSV(ctx, w, schema) }); err != nil {
 			return err
 		}
 	}

@@ -60,7 +60,7 @@ func (e Export) CSV(ctx context.Context, w io.Writer, schema graphstore.SchemaDe
 
 // NGQL writes a script that creates the space and inserts its records.
 func (e Export) NGQL(ctx context.Context, w io.Writer) error {
-	if _, err := io.WriteString(w, e.Definitions()); err != nil {
+	if _, err := io.WriteString(w, e.definitions()); err != nil {
 		return err
 	}
 	for _, schema := range e.Space.Schemas {
@@ -90,8 +90,8 @@ func (e Export) NGQL(ctx context.Context, w io.Writer) error {
 	return nil
 }
 
-// Definitions returns a script that creates and uses the space, with no records. It may be run again.
-func (e Export) Definitions() string {
+// definitions returns a script that creates and uses the space, with no records. It may be run again.
+func (e Export) definitions() string {
 	var b strings.Builder
 	space := syntax.QuoteName(e.Space.Name)
 	fmt.Fprintf(&b, "CREATE SPACE IF NOT EXISTS %s (vid_type = %s)%s;\nUSE %[1]s;\n",

@@ -2,13 +2,9 @@
 package v1alpha1
 
 import (
-	"encoding/json"
-
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/runtime/schema"
-
-	"github.com/asterism-graph/asterism/internal/ngql/diag"
 )
 
 // GroupVersion is the group and version of the query API.
@@ -41,16 +37,6 @@ type QuerySpec struct {
 type QueryStatus struct {
 	Reply `json:",inline"`
 	Space string `json:"space,omitempty"`
-}
-
-// Reply is the JSON answer to a request: either Error, or the rest.
-type Reply struct {
-	Columns  []string            `json:"columns,omitzero"`
-	Rows     [][]json.RawMessage `json:"rows,omitzero"`
-	Revision *int64              `json:"revision,omitempty"`
-	Warnings []string            `json:"warnings,omitzero"`
-	Result   string              `json:"result,omitempty"`
-	Error    *diag.Error         `json:"error,omitempty"`
 }
 
 // OpenAPIModelName names the type in OpenAPI documents.
