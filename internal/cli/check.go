@@ -79,10 +79,3 @@ func describeReport(space string, r graphstore.Report) string {
 		count(r.Tags, "vertex record"), count(r.Edges, "edge"), count(r.FaultCount, "fault"), count(r.DanglingCount, "dangling edge"))
 	return b.String()
 }
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}

@@ -46,8 +46,7 @@ type app struct {
 
 // Main runs the plugin with the arguments of a process, and returns its exit code.
 func Main(args []string, in io.Reader, out, errOut io.Writer) int {
-	// Catching these lets a command remove its temporary files.
-	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	ctx, stop := catchSignals()
 	defer stop()
 
 	a := &app{in: in, out: out, errOut: errOut}
@@ -65,6 +64,17 @@ func Main(args []string, in io.Reader, out, errOut io.Writer) int {
 		return a.report(err, exitDiffFailed)
 	}
 	return a.report(err, exitFailure)
+}
+
+// catchSignals returns a context that ends in place of the process, so that a command can remove its temporary files.
+func catchSignals() (context.Context, context.CancelFunc) {
+	// A broken connection raises SIGPIPE as a closed output does, so it only makes the write fail.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	signals := []os.Signal{syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // To catch it would undo nohup.
+		signals = append(signals, syscall.SIGHUP)
+	}
+	return signal.NotifyContext(context.Background(), signals...)
 }
 
 // report prints err if that is still to do, and returns the exit code that it stands for.
@@ -90,6 +100,13 @@ func (a *app) report(err error, usualCode int) int {
 // notef prints a line that is not part of a command's output.
 func (a *app) notef(format string, args ...any) {
 	fmt.Fprintln(a.errOut, render.Printable(fmt.Sprintf(format, args...)))
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 func (a *app) rootCommand() *cobra.Command {

@@ -59,6 +59,19 @@ func (f *reportFormat) write(w io.Writer, finding any, asText string) error {
 	return err
 }
 
+// fileArgument requires a file, which may be given with -f or as the only argument.
+func fileArgument(file *string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) == 1 && *file == "":
+			*file = args[0]
+		case len(args) > 0 || *file == "":
+			return usageError(cmd, errors.New("name one file with -f"))
+		}
+		return nil
+	}
+}
+
 // schemaFlags name one tag or one edge type.
 type schemaFlags struct{ tag, edge string }
 

@@ -53,19 +53,6 @@ Given a directory that export wrote, import creates the space and loads all of i
 	return cmd
 }
 
-// fileArgument requires a file, which may be given with -f or as the only argument.
-func fileArgument(file *string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		switch {
-		case len(args) == 1 && *file == "":
-			*file = args[0]
-		case len(args) > 0 || *file == "":
-			return usageError(cmd, errors.New("name one file with -f"))
-		}
-		return nil
-	}
-}
-
 func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
 	if _, ok := decimalMarks[f.decimal]; !ok {
 		return fmt.Errorf("--decimal is point or comma, not %q", f.decimal)

@@ -73,6 +73,7 @@ type plugin struct {
 	t     *testing.T
 	flags []string
 	stdin string
+	nohup bool
 }
 
 func uniqueName() string { return fmt.Sprintf("test-%d", serial.Add(1)) }
@@ -114,7 +115,11 @@ func environment() []string {
 }
 
 func (p plugin) command(args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(p.t.Context(), filepath.Join(home, "kubectl-ngql"), slices.Concat(args, p.flags)...)
+	line := slices.Concat([]string{filepath.Join(home, "kubectl-ngql")}, args, p.flags)
+	if p.nohup {
+		line = slices.Insert(line, 0, "nohup")
+	}
+	cmd := exec.CommandContext(p.t.Context(), line[0], line[1:]...)
 	cmd.Env = environment()
 	return cmd
 }
@@ -154,7 +159,7 @@ func (p plugin) fails(want string, args ...string) {
 }
 
 // start starts a command that keeps running, and returns its standard input and output.
-func (p plugin) start(args ...string) (*exec.Cmd, io.WriteCloser, io.Reader) {
+func (p plugin) start(args ...string) (*exec.Cmd, io.WriteCloser, io.ReadCloser) {
 	p.t.Helper()
 	cmd := p.command(args...)
 	stdin, inErr := cmd.StdinPipe()

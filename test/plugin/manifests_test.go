@@ -1,6 +1,7 @@
 package plugin_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -29,6 +30,18 @@ func TestManifestsAnswerQueriesAndLeaveNothingBehind(t *testing.T) {
 	expectIn(t, got.stderr, "Warning: ", "Vertex/stray: SpaceNotFound")
 	if left, _ := os.ReadDir(temp); len(left) > 0 {
 		t.Errorf("left behind: %v", left)
+	}
+}
+
+func TestAClosedOutputLeavesNothingBehind(t *testing.T) {
+	temp := t.TempDir()
+	t.Setenv("TMPDIR", temp)
+	cmd, stdin, stdout := plugin{t: t}.start("pipe", "--manifests", samples)
+	stdout.Close()
+	fmt.Fprintln(stdin, `{"query": "YIELD 1"}`)
+	err := cmd.Wait()
+	if left, _ := os.ReadDir(temp); len(left) > 0 || cmd.ProcessState.ExitCode() != 1 {
+		t.Errorf("it ended with %v, and left behind %v", err, left)
 	}
 }
 
@@ -75,6 +88,7 @@ func TestExportedManifestsPassValidation(t *testing.T) {
 	p.ok("-f", "testdata/odd.ngql")
 	manifests := p.ok("export", "--space", "Odd space/1")
 	for line := range strings.Lines(plugin{t: t}.reading(manifests).ok("validate", "-f", "-")) {
-		expectIn(t, line, "warning", "edges[") // The edges dangle on purpose.
+		expectIn(t, line, "warning", "edges[") // The edges dangle on purpose, and a huge rank has no safer spelling.
 	}
+	expect(t, plugin{t: t}.reading(p.ok("export", "--space", "ints")).ok("validate", "-f", "-"), "")
 }

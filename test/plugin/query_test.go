@@ -7,6 +7,7 @@ import (
 	"os"
 	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -134,6 +135,26 @@ func TestADataDirectoryHasOneUserAtATime(t *testing.T) {
 		t.Errorf("an interrupt gave %v", err)
 	}
 	p.ok("YIELD 1")
+}
+
+// A write to a broken connection raises SIGPIPE, and nohup starts a program with SIGHUP ignored.
+func TestNeitherABrokenConnectionNorAHangUpUnderNohupEndsACommand(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGPIPE, syscall.SIGHUP} {
+		p := onEtcd(t)
+		p.nohup = true
+		cmd, stdin, stdout := p.start("pipe")
+		replies := bufio.NewReader(stdout)
+		for i := range 20 {
+			fmt.Fprintln(stdin, `{"query": "SHOW SPACES"}`)
+			if reply, err := replies.ReadString('\n'); !strings.Contains(reply, `"rows"`) {
+				t.Errorf("after %d times %q, got %q, %v", i, signal, reply, err)
+				break
+			}
+			if err := cmd.Process.Signal(signal); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
 }
 
 func TestWatch(t *testing.T) {
