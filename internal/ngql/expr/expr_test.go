@@ -46,6 +46,15 @@ func TestEval(t *testing.T) {
 	})
 }
 
+func TestTrimsAgreeOnWhiteSpace(t *testing.T) {
+	const padded = "'\u00a0\v a \u2003'"
+	for _, src := range []string{"trim(" + padded + ")", "ltrim(rtrim(" + padded + "))"} {
+		if got, err := evaluate(src); err != nil || got != value.String("a") {
+			t.Errorf("%s gives %v (%v)", src, got, err)
+		}
+	}
+}
+
 var awkward = []value.Value{
 	value.Null{}, value.Empty{}, value.Overflow, value.Bool(true), value.Int(0), value.Int(-1), value.Int(math.MinInt64), value.Int(math.MaxInt64),
 	value.Float(math.NaN()), value.Float(math.Inf(-1)), value.String(""), value.String("é\xff"), value.Date(0), value.Time(0), value.DateTime(0),

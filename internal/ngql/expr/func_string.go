@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"math"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/asterism-graph/asterism/internal/ngql/value"
@@ -15,8 +16,8 @@ var stringFunctions = map[string]function{
 	"lower": rewrite(strings.ToLower), "tolower": rewrite(strings.ToLower),
 	"upper": rewrite(strings.ToUpper), "toupper": rewrite(strings.ToUpper),
 	"trim":  trimming(strings.TrimSpace),
-	"ltrim": trimming(func(s string) string { return strings.TrimLeft(s, " \t\r\n") }),
-	"rtrim": trimming(func(s string) string { return strings.TrimRight(s, " \t\r\n") }),
+	"ltrim": trimming(func(s string) string { return strings.TrimLeftFunc(s, unicode.IsSpace) }),
+	"rtrim": trimming(func(s string) string { return strings.TrimRightFunc(s, unicode.IsSpace) }),
 	"md5": rewrite(func(s string) string {
 		sum := md5.Sum([]byte(s))
 		return hex.EncodeToString(sum[:])

@@ -190,7 +190,7 @@ func (p *parser) schemaOptions() (comment *string) {
 // alter reads, after the name: (ADD propertyDefs | CHANGE propertyDefs | DROP "(" name, ... ")"), ... schemaOptions
 func (p *parser) alter(s *AlterSchema) Statement {
 	before := p.tok.start
-	for more := true; more; more = p.accept(",") {
+	for more := true; more; more = p.tok.start != before && p.accept(",") {
 		switch {
 		case p.accept("ADD"):
 			s.Add = append(s.Add, p.propertyDefs()...)

@@ -104,6 +104,7 @@ func TestErrors(t *testing.T) {
 		"CREATE TAG t(a fixed_string(0))":  `SyntaxError 1:29 a length runs from 1 to 32767 bytes, not 0`,
 		"INSERT EDGE e() VALUES 1->2()":    `SyntaxError 1:28 expected ":", found "("`,
 		"GO FROM 1 OVER e YIELD 1 LIMIT 5": `SyntaxError 1:26 write | LIMIT n to limit the rows, or LIMIT [n, ...] to limit each step`,
+		"ALTER TAG t ,":                    `SyntaxError 1:13 expected ADD or CHANGE or DROP or COMMENT, found ","`,
 		"SUBMIT JOB STATS":                 `Unsupported 1:1 jobs are not supported`,
 	} {
 		_, err := Parse(src)

@@ -113,7 +113,7 @@ func instant(date, clock []string) (time.Time, bool) {
 		t, ok = t.Add(shift), ok && hours < 24 && minutes < 60
 	case offset == "" && zone != "":
 		location, err := time.LoadLocation(zone)
-		if err != nil {
+		if err != nil || location == time.Local { // "Local" would mean another instant on each machine
 			return t, false
 		}
 		t = time.Date(t.Year(), t.Month(), t.Day(), t.Hour(), t.Minute(), t.Second(), t.Nanosecond(), location)
