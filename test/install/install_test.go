@@ -2,7 +2,6 @@ package install
 
 import (
 	"fmt"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -27,6 +26,7 @@ func TestKustomization(t *testing.T) {
 	n.expectReleases("1")
 	n.checkPodSecurity()
 	n.checkMetrics(manager)
+	n.checkTroubleIsCounted(manager)
 	n.checkLeastPrivilege()
 
 	// The manual's restore, into a lost volume. Only the receipts can keep the count from starting again.
@@ -201,19 +201,6 @@ func (n node) checkPodSecurity() {
 	if readOnly != "true" {
 		n.t.Error("the root file system is not read-only")
 	}
-}
-
-func (n node) checkMetrics(p *pod) {
-	url := fmt.Sprintf("https://127.0.0.1:%d/metrics", n.portBehind("asterism-metrics", 8443, p))
-	n.kubectl("-n %s create serviceaccount stranger", n.namespace)
-	n.kubectl("-n %s create serviceaccount scraper", n.namespace)
-	n.kubectl("create clusterrolebinding scraper --clusterrole=asterism-metrics-reader --serviceaccount=%s:scraper", n.namespace)
-	scraper := n.tokenOf("scraper")
-	eventually(n.t, func() error {
-		return expectStatus(url, scraper, http.StatusOK, `asterism_writes_total{result="Inserted"}`)
-	})
-	check(n.t, expectStatus(url, "", http.StatusUnauthorized, ""))
-	check(n.t, expectStatus(url, n.tokenOf("stranger"), http.StatusForbidden, ""))
 }
 
 func (n node) checkLeastPrivilege() {
