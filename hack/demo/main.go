@@ -38,7 +38,8 @@ var steps = []step{
 func main() {
 	stay := flag.Bool("stay", false, "Stay up until interrupted")
 	flag.Parse()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // a closed output must not leave the control plane running
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	err := run(ctx, *stay)
 	stop()
 	if err != nil {

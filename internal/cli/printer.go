@@ -120,6 +120,9 @@ func (p *printer) failure(err error, request render.Source) error {
 		fmt.Fprint(p.errOut, render.Error(&failure, request))
 		return errReported
 	}
+	if failure.Line == 1 {
+		failure.Column += request.ColumnsBefore
+	}
 	if failure.Line > 0 {
 		failure.Line += request.LinesBefore
 	}

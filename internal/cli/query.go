@@ -114,7 +114,7 @@ func (a *app) readScript(ctx context.Context, file string) ([]render.Source, err
 	}
 	var requests []render.Source
 	for _, piece := range syntax.Split(script) {
-		requests = append(requests, render.Source{Text: piece.Text, File: displayName(file), LinesBefore: piece.Line - 1})
+		requests = append(requests, render.Source{Text: piece.Text, File: displayName(file), LinesBefore: piece.Line - 1, ColumnsBefore: piece.Column - 1})
 	}
 	if len(requests) == 0 {
 		a.notef("Warning: %s holds no statement.", displayName(file))

@@ -80,13 +80,13 @@ func TestDiff(t *testing.T) {
 		"a dependency that is only live":   {live, ""},
 		"another yield alone runs nothing": {strings.ReplaceAll(all, "yield: [floors]", "yield: [area]"), ""},
 		"an operation that changes no value": {strings.Replace(live, "runID: first", "runID: second", 1), `
-> <stdin>:10: Subgraph/roads runs on city "a": ConditionNotMet
+> stdin:10: Subgraph/roads runs on city "a": ConditionNotMet
 `},
 		"a third equal increment": {strings.Replace(live, increment, increment+increment, 1), `
 ~ city "a" in default/geo
 -   floors: 3
 +   floors: 4
-> <stdin>:10: Subgraph/roads runs on city "a": Updated
+> stdin:10: Subgraph/roads runs on city "a": Updated
     yield floors: 4
 `},
 		"a moved edge": {strings.Replace(live, "dst: bergen", "dst: a", 1), `

@@ -64,7 +64,7 @@ func (l *loader) loadPath(path string) error {
 		if err != nil {
 			return err
 		}
-		return l.loadText("<stdin>", raw, true)
+		return l.loadText("stdin", raw, true)
 	}
 	info, err := os.Stat(path)
 	switch {

@@ -15,8 +15,8 @@ type Source struct {
 	Text string
 	// File is empty for text that was typed.
 	File string
-	// LinesBefore is the number of lines above Text in the file.
-	LinesBefore int
+	// LinesBefore counts the lines above Text in the file, and ColumnsBefore the characters to its left.
+	LinesBefore, ColumnsBefore int
 }
 
 // Error describes a failed request, with a caret under the place in src that caused it.

@@ -71,6 +71,7 @@ func TestScripts(t *testing.T) {
 		return writeFile(t, "script.ngql", "\uFEFFINSERT VERTEX database()\r\n  VALUES \"a\":()\r\n"+middle+";\r\nINSERT VERTEX database() VALUES \"b\":()")
 	}
 
+	expectIn(t, p.run("-o", "json", "-f", script("YIELD 1; YIELD )")).stdout, `"line":3,"column":16}}`)
 	p.fails("script.ngql:3: [ERROR (SyntaxError)]", "-f", script("SHOW SHOW"))
 	expect(t, databases(), "id\norders\n")
 	p.fails("script.ngql:3: [ERROR (", "-f", script("DROP TAG absent"))

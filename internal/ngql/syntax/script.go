@@ -39,8 +39,8 @@ func (p *parser) terminated() Statement {
 // Piece is a part of a script that can be sent as one request.
 type Piece struct {
 	Text string
-	// Line is the line of the script that Text starts on, from 1.
-	Line int
+	// Pos is where Text starts in the script.
+	diag.Pos
 }
 
 // Split cuts a script into its statements, with or without ";" between them. Since a variable lasts
@@ -57,7 +57,7 @@ func Split(script string) []Piece {
 		if guard(func() { s = p.terminated() }) != nil {
 			p.skipStatement()
 		}
-		pieces, starts = append(pieces, Piece{Line: first.pos.Line}), append(starts, first.start)
+		pieces, starts = append(pieces, Piece{Pos: first.pos}), append(starts, first.start)
 		last := len(pieces) - 1
 		for _, variable := range p.variables {
 			if i, ok := assignedIn[variable]; ok {

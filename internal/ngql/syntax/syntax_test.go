@@ -119,15 +119,16 @@ func TestSplit(t *testing.T) {
 		"GO FROM 1\n OVER e\n YIELD 1; SHOW TAGS;;\n" +
 		"$a = YIELD 1 AS n\n$b = YIELD 2 AS n\nYIELD $a.n\nYIELD $b.n\n" +
 		"this is wrong; DELETE VERTEX 1\nWITH 1 AS n RETURN n"
+	at := func(line, column int) diag.Pos { return diag.Pos{Line: line, Column: column} }
 	want := []Piece{
-		{"USE s", 2},
-		{"INSERT VERTEX t(a) VALUES \\\r\n 1:(\";\")", 3},
-		{"GO FROM 1\n OVER e\n YIELD 1", 6},
-		{"SHOW TAGS", 8},
-		{"$a = YIELD 1 AS n\n$b = YIELD 2 AS n\nYIELD $a.n\nYIELD $b.n", 9},
-		{"this is wrong", 13},
-		{"DELETE VERTEX 1", 13},
-		{"WITH 1 AS n RETURN n", 14},
+		{"USE s", at(2, 1)},
+		{"INSERT VERTEX t(a) VALUES \\\r\n 1:(\";\")", at(3, 1)},
+		{"GO FROM 1\n OVER e\n YIELD 1", at(6, 1)},
+		{"SHOW TAGS", at(8, 11)},
+		{"$a = YIELD 1 AS n\n$b = YIELD 2 AS n\nYIELD $a.n\nYIELD $b.n", at(9, 1)},
+		{"this is wrong", at(13, 1)},
+		{"DELETE VERTEX 1", at(13, 16)},
+		{"WITH 1 AS n RETURN n", at(14, 1)},
 	}
 	if diff := cmp.Diff(want, Split(script)); diff != "" {
 		t.Error(diff)
