@@ -110,9 +110,14 @@ func TestSettledResourcesCauseNoWrite(t *testing.T) {
 	for i := range 100 {
 		w.await(fmt.Sprint("Edge/e", i), kinds[i%len(kinds)].reason)
 	}
-	versions := func() string { return w.mustKubectl("", "get", "graph", "-o", "jsonpath={..resourceVersion}") }
+	versions := func() string {
+		return w.mustKubectl("", "get", "graph", "-o", "jsonpath={.items[*].metadata.resourceVersion}")
+	}
 	w.must(w.StopControllers())
 	before, revision := versions(), w.revision()
+	if listed := len(strings.Fields(before)); listed != 104 {
+		t.Errorf("listed %d resource versions, want 104", listed)
+	}
 	w.faults.observeWrites(func(r *http.Request) {
 		if strings.Contains(r.URL.Path, "/"+w.namespace+"/") && !strings.Contains(r.URL.Path, "/events") {
 			t.Errorf("%s %s", r.Method, r.URL.Path)
