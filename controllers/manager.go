@@ -16,6 +16,7 @@ import (
 	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
 	"k8s.io/client-go/rest"
 	"k8s.io/client-go/util/workqueue"
+	"sigs.k8s.io/controller-runtime/pkg/cache"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/controller"
 	"sigs.k8s.io/controller-runtime/pkg/manager"
@@ -91,8 +92,14 @@ func (r *reconciler) addTo(mgr manager.Manager) error {
 	if err != nil {
 		return err
 	}
-	return c.Watch(source.Kind[client.Object](mgr.GetCache(), r.kind.New(), clusterWatch{r.board}))
+	return c.Watch(source.Kind[client.Object](independentCache{mgr.GetCache()}, r.kind.New(), clusterWatch{r.board}))
 }
+
+// independentCache makes a source.Kind wait for its own informer only, and not for all of them: one
+// whose CRD goes before its first list never syncs. A read of another kind still waits for that kind.
+type independentCache struct{ cache.Cache }
+
+func (independentCache) WaitForCacheSync(context.Context) bool { return true }
 
 // dropBookkeeping keeps two more copies of each spec out of the cache.
 func dropBookkeeping(cached any) (any, error) {

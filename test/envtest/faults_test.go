@@ -20,6 +20,8 @@ type faults struct {
 	aroundTxn atomic.Pointer[func(op clientv3.Op, send func() (clientv3.OpResponse, error)) (clientv3.OpResponse, error)]
 	// beforeWrite, if set, gets each write to the API server, and may fail it.
 	beforeWrite atomic.Pointer[writeHook]
+	// unlistable, if set, is a plural that discovery shows but that cannot be listed or watched.
+	unlistable atomic.Pointer[string]
 
 	watches   atomic.Int32
 	watchGate sync.RWMutex // held to keep new watches from starting
@@ -35,6 +37,7 @@ func newFaults(etcd *clientv3.Client) *faults { return &faults{etcd: etcd} }
 func (f *faults) clear() {
 	f.aroundTxn.Store(nil)
 	f.beforeWrite.Store(nil)
+	f.unlistable.Store(nil)
 }
 
 func (f *faults) observeWrites(observe func(*http.Request)) {
@@ -105,6 +108,9 @@ func (f roundTripper) RoundTrip(r *http.Request) (*http.Response, error) { retur
 
 func (f *faults) wrapAPI(next http.RoundTripper) http.RoundTripper {
 	return roundTripper(func(r *http.Request) (*http.Response, error) {
+		if plural := f.unlistable.Load(); plural != nil && strings.HasSuffix(r.URL.Path, "/"+*plural) {
+			return nil, errInjected
+		}
 		if before := f.beforeWrite.Load(); before != nil && r.Method != http.MethodGet {
 			if err := (*before)(r); err != nil {
 				return nil, err

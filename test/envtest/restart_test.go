@@ -36,6 +36,16 @@ func TestRemovingCRDsKeepsTheGraph(t *testing.T) {
 	}
 }
 
+// This is how a kind looks whose CRD goes between the operator's discovery and its first list.
+func TestAKindThatCannotBeListedHoldsUpNoOther(t *testing.T) {
+	w := newWorld(t)
+	defer w.whileDown(w.faults.clear)
+	w.whileDown(func() { w.faults.unlistable.Store(new("subgraphs")) })
+	w.settle("Edge/e", link("b", "1"), "Inserted")
+	w.delete("Edge/e")
+	w.expect(allLinks, "")
+}
+
 func TestANewClusterOnAnOldStore(t *testing.T) {
 	old := newWorld(t)
 	old.apply("Vertex/h", `vid: h, tags: {host: {role: db}}`)
