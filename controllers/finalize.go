@@ -24,27 +24,27 @@ func (p *pass) finalize(ctx context.Context) error {
 		return err
 	}
 	if !uninstalling {
-		topics := []topic{membersTopic(p.spec.Space)}
+		keys := []watchKey{membersKey(p.spec.Space)}
 		if p.spec.Defines != "" {
-			p.board.listen(p.owner, topics)
+			p.index.listen(p.owner, keys)
 		}
 		if err := p.release(ctx); err != nil {
-			return p.conclude(ctx, resource.Outcome{Err: err}, topics)
+			return p.conclude(ctx, resource.Outcome{Err: err}, keys)
 		}
 	}
 	return p.patchFinalizers(ctx, slices.DeleteFunc(slices.Clone(p.obj.GetFinalizers()), func(f string) bool { return f == v1alpha1.Finalizer }))
 }
 
 func (p *pass) release(ctx context.Context) error {
-	users, hasHeir, err := p.relatives(ctx)
+	users, hasSuccessor, err := p.relatives(ctx)
 	if err != nil {
 		return err
 	}
-	if len(users) > 0 && !hasHeir {
+	if len(users) > 0 && !hasSuccessor {
 		return resource.InUseError(users)
 	}
-	kept, err := p.spec.Release(ctx, p.opts.Store, hasHeir)
-	if hasHeir && err == nil {
+	kept, err := p.spec.Release(ctx, p.opts.Store, hasSuccessor)
+	if hasSuccessor && err == nil {
 		p.event(corev1.EventTypeNormal, "Retained", p.spec.Defines+" stays in the store because another resource defines it")
 	} else if kept {
 		p.event(corev1.EventTypeNormal, "Retained", p.spec.Defines+" stays in the store because it holds records; drop it with nGQL if they are not wanted")
@@ -54,7 +54,7 @@ func (p *pass) release(ctx context.Context) error {
 
 // relatives returns the resources that use the space or schema that this one defines, and whether
 // another resource defines it too, as after a rename.
-func (p *pass) relatives(ctx context.Context) (users []graphstore.Owner, hasHeir bool, err error) {
+func (p *pass) relatives(ctx context.Context) (users []graphstore.Owner, hasSuccessor bool, err error) {
 	if p.spec.Defines == "" {
 		return nil, false, nil
 	}
@@ -67,7 +67,7 @@ func (p *pass) relatives(ctx context.Context) (users []graphstore.Owner, hasHeir
 				if other := resource.SpecOf(obj); other.Uses(p.spec) {
 					users = append(users, other.Version.Owner)
 				} else if other.Redefines(p.spec) && obj.GetDeletionTimestamp() == nil {
-					hasHeir = true
+					hasSuccessor = true
 				}
 				return nil
 			})
@@ -79,7 +79,7 @@ func (p *pass) relatives(ctx context.Context) (users []graphstore.Owner, hasHeir
 	slices.SortFunc(users, func(a, b graphstore.Owner) int {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Name, b.Name))
 	})
-	return users, hasHeir, nil
+	return users, hasSuccessor, nil
 }
 
 // isCRDBeingRemoved reads live, because a cache of CRDs could be behind the deletions that they cause.

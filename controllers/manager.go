@@ -68,10 +68,10 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 	if err != nil {
 		return nil, err
 	}
-	board := newBoard()
+	index := newWakeIndex()
 	for _, kind := range resource.Kinds {
 		r := &reconciler{
-			kind: kind, opts: opts, board: board,
+			kind: kind, opts: opts, index: index,
 			client: mgr.GetClient(), live: mgr.GetAPIReader(), events: mgr.GetEventRecorder("asterism"),
 		}
 		if err := r.addTo(mgr); err != nil {
@@ -79,7 +79,7 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 		}
 	}
 	return mgr, mgr.Add(storeWatch{opts.Store, graphstore.FollowOptions{
-		MirrorBytes: opts.MirrorBytes, Notify: board.storeChanged,
+		MirrorBytes: opts.MirrorBytes, Notify: index.storeChanged,
 		Interrupted: func(err error) { mgr.GetLogger().Info("Watching the store again", "because", err.Error()) },
 	}})
 }
@@ -92,7 +92,7 @@ func (r *reconciler) addTo(mgr manager.Manager) error {
 	if err != nil {
 		return err
 	}
-	return c.Watch(source.Kind[client.Object](independentCache{mgr.GetCache()}, r.kind.New(), clusterWatch{r.board}))
+	return c.Watch(source.Kind[client.Object](independentCache{mgr.GetCache()}, r.kind.New(), clusterWatch{r.index}))
 }
 
 // independentCache makes a source.Kind wait for its own informer only, and not for all of them: one

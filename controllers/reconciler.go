@@ -18,7 +18,7 @@ import (
 type reconciler struct {
 	kind   resource.Kind
 	opts   Options
-	board  *board
+	index  *wakeIndex
 	client client.Client // reads from the cache
 	live   client.Reader
 	events events.EventRecorder
@@ -42,13 +42,13 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 		return reconcile.Result{}, err
 	}
 	if obj == nil {
-		r.board.forget(owner)
+		r.index.forget(owner)
 		return reconcile.Result{}, nil
 	}
-	if !r.board.begin(owner, obj.GetResourceVersion()) {
+	if !r.index.begin(owner, obj.GetResourceVersion()) {
 		return reconcile.Result{}, nil
 	}
-	p := &pass{reconciler: r, obj: obj, spec: resource.SpecOf(obj), owner: owner, resourceVersion: obj.GetResourceVersion()}
+	p := &pass{reconciler: r, obj: obj, spec: resource.SpecOf(obj).WithCachedItems(), owner: owner, resourceVersion: obj.GetResourceVersion()}
 	p.spec.Version.IsCurrent = p.isCurrent
 	if obj.GetDeletionTimestamp() == nil {
 		err = p.apply(ctx)
@@ -70,13 +70,13 @@ func (p *pass) apply(ctx context.Context) error {
 			return err
 		}
 	}
-	topics := topicsToApply(p.spec)
-	p.board.listen(p.owner, topics)
+	keys := keysToApply(p.spec)
+	p.index.listen(p.owner, keys)
 	var outcome resource.Outcome
 	if cycle := p.findCycle(ctx); cycle != nil {
 		outcome = p.spec.Refuse(ctx, p.opts.Store, resource.CycleError(cycle))
 		for _, member := range cycle[1 : len(cycle)-1] {
-			topics = append(topics, resourceTopic(member))
+			keys = append(keys, resourceKey(member))
 		}
 	} else {
 		after, err := p.dependencies(ctx)
@@ -86,13 +86,13 @@ func (p *pass) apply(ctx context.Context) error {
 		outcome = p.spec.Apply(ctx, p.opts.Store, after)
 	}
 	if outcome.Err == nil {
-		topics = nil
+		keys = nil
 	}
-	return p.conclude(ctx, outcome, append(topics, topicsToTend(p.spec, outcome.Receipt)...))
+	return p.conclude(ctx, outcome, append(keys, keysToMaintain(p.spec, outcome.Receipt)...))
 }
 
-// conclude reports an outcome, and leaves the resource to wait for topics or to be retried.
-func (p *pass) conclude(ctx context.Context, outcome resource.Outcome, topics []topic) error {
+// conclude reports an outcome, and leaves the resource to wait for keys or to be retried.
+func (p *pass) conclude(ctx context.Context, outcome resource.Outcome, keys []watchKey) error {
 	reason := graphstore.ReasonOf(outcome.Err)
 	if outcome.Err != nil && (reason == "" || reason == graphstore.Outdated || ctx.Err() != nil) {
 		return outcome.Err // this says nothing about the resource
@@ -104,6 +104,6 @@ func (p *pass) conclude(ctx context.Context, outcome resource.Outcome, topics []
 	if state == resource.Retrying {
 		return outcome.Err
 	}
-	p.board.finish(p.owner, outcome.Receipt.AsOf, state != resource.Waiting, topics)
+	p.index.finish(p.owner, outcome.Receipt.AsOf, state != resource.Waiting, keys)
 	return nil
 }

@@ -99,6 +99,6 @@ func patch[T []string | v1alpha1.Status](ctx context.Context, p *pass, path stri
 		return err
 	}
 	p.resourceVersion = metadata.ResourceVersion
-	p.board.patched(p.owner, p.resourceVersion)
+	p.index.patched(p.owner, p.resourceVersion)
 	return nil
 }

@@ -17,9 +17,9 @@ import (
 
 type queue = workqueue.TypedRateLimitingInterface[reconcile.Request]
 
-// clusterWatch tells the board of the cluster's events. It is not a handler.Funcs, which would
+// clusterWatch tells the index of the cluster's events. It is not a handler.Funcs, which would
 // rank everything in the first list low, even a resource that was created while no manager ran.
-type clusterWatch struct{ *board }
+type clusterWatch struct{ *wakeIndex }
 
 func (w clusterWatch) Create(_ context.Context, e event.CreateEvent, q queue) {
 	w.changed(q, nil, e.Object)
@@ -44,11 +44,11 @@ func (w clusterWatch) changed(q queue, old, changed client.Object) {
 		priority = handler.LowPriority
 	}
 	w.enqueue(spec.Version.Owner, priority)
-	w.announce(resourceTopic(spec.Version.Owner), anyRevision, 0)
+	w.announce(resourceKey(spec.Version.Owner), anyRevision, 0)
 	if old == nil || old.GetGeneration() != obj.GetGeneration() || old.GetUID() != obj.GetUID() {
-		w.announce(membersTopic(spec.Space), anyRevision, 0)
+		w.announce(membersKey(spec.Space), anyRevision, 0)
 		if old != nil {
-			w.announce(membersTopic(resource.SpecOf(old.(v1alpha1.Object)).Space), anyRevision, 0)
+			w.announce(membersKey(resource.SpecOf(old.(v1alpha1.Object)).Space), anyRevision, 0)
 		}
 	}
 }

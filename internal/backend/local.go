@@ -8,7 +8,6 @@ import (
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/query"
-	"github.com/asterism-graph/asterism/internal/render"
 )
 
 // Local is a Backend on a store that this process has open.
@@ -99,9 +98,9 @@ func changeOf(event graphstore.Event) Change {
 		properties = event.Record.Properties()
 	}
 	if key := event.Record.Key; key.Kind() == graphstore.Tag {
-		change.Vertex = render.JSON(&value.Vertex{VID: key.VID, Tags: map[string]value.Map{key.Schema: properties}})
+		change.Vertex = value.JSON(&value.Vertex{VID: key.VID, Tags: map[string]value.Map{key.Schema: properties}})
 	} else {
-		change.Edge = render.JSON(&value.Edge{Type: key.Schema, Src: key.VID, Dst: key.Dst, Rank: key.Rank, Properties: properties})
+		change.Edge = value.JSON(&value.Edge{Type: key.Schema, Src: key.VID, Dst: key.Dst, Rank: key.Rank, Properties: properties})
 	}
 	return change
 }

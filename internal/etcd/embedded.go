@@ -69,7 +69,7 @@ func StartEmbedded(ctx context.Context, cfg EmbeddedConfig) (*Embedded, error) {
 	ctx, e.stopUpkeep = context.WithCancel(context.WithoutCancel(ctx))
 	k := &keeper{server: server.Server, client: e.client, quota: cfg.QuotaBytes, retention: cfg.retention}
 	// A command may end before the first tick, and must not find the store needlessly full.
-	k.tend(ctx)
+	k.maintain(ctx)
 	e.upkeep.Go(func() { k.run(ctx) })
 	return e, nil
 }

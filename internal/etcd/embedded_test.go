@@ -14,6 +14,8 @@ import (
 
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 const writerDirEnv = "ETCD_TEST_WRITER_DIR"
@@ -53,15 +55,6 @@ func start(t *testing.T, cfg EmbeddedConfig) *Embedded {
 	}
 	t.Cleanup(e.Close)
 	return e
-}
-
-func eventually(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
 }
 
 func TestListensOnNoPort(t *testing.T) {
@@ -131,7 +124,7 @@ func TestOldHistoryIsCompacted(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	eventually(t, "revision 2 is compacted", func() bool {
+	must.Await(t, "revision 2 is compacted", func() bool {
 		_, err := client.Get(t.Context(), "k", clientv3.WithRev(2))
 		return errors.Is(err, rpctypes.ErrCompacted)
 	})
@@ -144,7 +137,7 @@ var page = strings.Repeat("x", 16<<10)
 func TestOverwritingLevelsOff(t *testing.T) {
 	e := start(t, EmbeddedConfig{QuotaBytes: smallQuota})
 	for i := range 8 * smallQuota / len(page) {
-		eventually(t, "the write is taken", func() bool {
+		must.Await(t, "the write is taken", func() bool {
 			_, err := e.Client().Put(t.Context(), strconv.Itoa(i%10), page)
 			if err != nil && !errors.Is(err, rpctypes.ErrNoSpace) {
 				t.Fatal(err)
@@ -152,7 +145,7 @@ func TestOverwritingLevelsOff(t *testing.T) {
 			return err == nil
 		})
 	}
-	eventually(t, "the file is within the quota", func() bool { return e.etcd.Server.Backend().Size() < smallQuota })
+	must.Await(t, "the file is within the quota", func() bool { return e.etcd.Server.Backend().Size() < smallQuota })
 }
 
 func TestMuchLiveDataDoesNotCostAllHistory(t *testing.T) {
@@ -167,7 +160,7 @@ func TestMuchLiveDataDoesNotCostAllHistory(t *testing.T) {
 		put(strconv.Itoa(i), page)
 	}
 	k := &keeper{server: e.etcd.Server, client: e.Client(), quota: e.etcd.Server.Backend().SizeInUse() * 5 / 4, retention: time.Hour}
-	if k.tend(t.Context()); e.etcd.Server.KV().FirstRev() < 200 {
+	if k.maintain(t.Context()); e.etcd.Server.KV().FirstRev() < 200 {
 		t.Fatal("a store that is four fifths full was not compacted")
 	}
 	put("small", "v")
@@ -190,5 +183,5 @@ func TestFullStoreRecoversOnceFreed(t *testing.T) {
 	if _, err := e.Client().Delete(t.Context(), "bulk/", clientv3.WithPrefix()); err != nil {
 		t.Fatal(err)
 	}
-	eventually(t, "writes are taken again", func() bool { return put("k") == nil })
+	must.Await(t, "writes are taken again", func() bool { return put("k") == nil })
 }

@@ -48,7 +48,7 @@ func (k *keeper) run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			if !k.tend(ctx) {
+			if !k.maintain(ctx) {
 				ticker.Reset(10 * time.Second)
 				continue
 			}
@@ -57,8 +57,8 @@ func (k *keeper) run(ctx context.Context) {
 	}
 }
 
-// tend does one round of upkeep and reports whether it went well.
-func (k *keeper) tend(ctx context.Context) bool {
+// maintain does one round of upkeep and reports whether it went well.
+func (k *keeper) maintain(ctx context.Context) bool {
 	err := k.compact(ctx, k.expendable(time.Now()))
 	err = errors.Join(err, k.defragment(), k.disarm(ctx))
 	if err != nil && ctx.Err() == nil {

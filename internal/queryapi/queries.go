@@ -11,8 +11,8 @@ import (
 	"k8s.io/apiserver/pkg/warning"
 
 	"github.com/asterism-graph/asterism/internal/backend"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
-	"github.com/asterism-graph/asterism/internal/render"
 )
 
 // queries is the resource whose only verb is create. Since it cannot be listed or deleted,
@@ -49,7 +49,7 @@ func (r *queries) Create(ctx context.Context, obj runtime.Object, _ rest.Validat
 		failure := backend.Diagnose(err)
 		status, reason = &v1alpha1.QueryStatus{Reply: v1alpha1.Reply{Error: failure}}, string(failure.Reason)
 		// Without -o, kubectl would print "created" and nothing else.
-		warning.AddWarning(ctx, "", render.Printable(reason+": "+failure.Error()))
+		warning.AddWarning(ctx, "", diag.Printable(reason+": "+failure.Error()))
 	}
 	if r.observe != nil {
 		r.observe(reason, time.Since(start))
@@ -69,9 +69,9 @@ func (r *queries) run(ctx context.Context, spec v1alpha1.QuerySpec) (*v1alpha1.Q
 	}
 	status := &v1alpha1.QueryStatus{Space: result.Space}
 	if spec.Typed {
-		status.Reply, err = v1alpha1.NewTypedReply(result)
+		status.Reply, err = backend.NewTypedReply(result)
 	} else {
-		status.Reply = v1alpha1.NewReply(result)
+		status.Reply = backend.NewReply(result)
 	}
 	return status, err
 }

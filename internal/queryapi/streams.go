@@ -80,7 +80,7 @@ func (s *streams) serve(ctx context.Context, parameters url.Values, out *frames)
 		return sendItem(out, definitions, false)
 	case v1alpha1.ScanStream:
 		return graph.Scan(ctx, space, parameters.Get(v1alpha1.SchemaParameter), revision, func(record backend.Record) error {
-			return sendItem(out, new(v1alpha1.NewRecord(record)), false)
+			return sendItem(out, new(v1alpha1.NewRecord(record.Key.VID, record.Key.Dst, record.Key.Rank, record.Values)), false)
 		})
 	case v1alpha1.WatchStream:
 		return graph.Watch(ctx, space, revision, func(change backend.Change) error { return sendItem(out, &change, true) })
@@ -106,7 +106,7 @@ func sendBackup(ctx context.Context, graph backend.Backend, out *frames) error {
 	if err := file.Flush(); err != nil {
 		return err
 	}
-	return sendItem(out, &v1alpha1.BackupPiece{Info: info}, false)
+	return sendItem(out, &v1alpha1.BackupPiece{Info: v1alpha1.BackupInfo(info)}, false)
 }
 
 type backupWriter struct{ out *frames }

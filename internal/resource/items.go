@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
@@ -22,8 +23,17 @@ type Item struct {
 	Path string
 }
 
+// WithCachedItems returns a Spec that works its Items out once, for a caller that needs them often.
+func (s Spec) WithCachedItems() Spec {
+	s.items = sync.OnceValues(s.Items)
+	return s
+}
+
 // Items returns the items of a Vertex, an Edge or a Subgraph, in the order in which they run.
 func (s Spec) Items() ([]Item, error) {
+	if s.items != nil {
+		return s.items()
+	}
 	items := make([]Item, 0, len(s.vertices)+len(s.edges))
 	for i, vertex := range s.vertices {
 		path := s.pathOf("vertices", i)

@@ -61,6 +61,8 @@ type Spec struct {
 	schema   *v1alpha1.SchemaSpec
 	vertices []v1alpha1.VertexItem
 	edges    []v1alpha1.EdgeItem
+	// items, if set, stands in for the work of Items.
+	items func() ([]Item, error)
 }
 
 // SpecOf returns a view of obj's spec. It is cheap, and shares obj's memory.

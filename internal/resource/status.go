@@ -11,7 +11,6 @@ import (
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
-	"github.com/asterism-graph/asterism/internal/render"
 )
 
 // These keep a status small.
@@ -146,7 +145,7 @@ func yieldColumns(yield []graphstore.Column) (columns []v1alpha1.YieldColumn, si
 	for _, c := range yield {
 		column := v1alpha1.YieldColumn{Name: c.Name, Text: strings.ToValidUTF8(c.Value.String(), "\uFFFD"), Shortened: c.Shortened}
 		if !c.Shortened && !value.IsAbsent(c.Value) {
-			column.Value = &v1alpha1.Value{Raw: render.JSON(c.Value)}
+			column.Value = &v1alpha1.Value{Raw: value.JSON(c.Value)}
 		}
 		columns = append(columns, column)
 		size += len(column.Name) + 2*len(column.Text)

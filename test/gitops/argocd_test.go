@@ -16,6 +16,7 @@ import (
 	"sigs.k8s.io/yaml"
 
 	"github.com/asterism-graph/asterism/graphtest"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 const (
@@ -25,12 +26,12 @@ const (
 
 // patchedConfig returns the data of an argocd-cm that config/argocd was added to as a component.
 func patchedConfig(t *testing.T) map[string]string {
-	dir := must(filepath.EvalSymlinks(t.TempDir()))
-	component := must(filepath.Rel(dir, must(filepath.Abs("../../config/argocd"))))
-	check(t, os.WriteFile(filepath.Join(dir, "cm.yaml"), []byte(argoConfig), 0o644))
-	check(t, os.WriteFile(filepath.Join(dir, "kustomization.yaml"), fmt.Appendf(nil, "resources: [cm.yaml]\ncomponents: [%q]\n", component), 0o644))
+	dir := must.Get(filepath.EvalSymlinks(t.TempDir()))
+	component := must.Get(filepath.Rel(dir, must.Get(filepath.Abs("../../config/argocd"))))
+	must.Succeed(t, os.WriteFile(filepath.Join(dir, "cm.yaml"), []byte(argoConfig), 0o644))
+	must.Succeed(t, os.WriteFile(filepath.Join(dir, "kustomization.yaml"), fmt.Appendf(nil, "resources: [cm.yaml]\ncomponents: [%q]\n", component), 0o644))
 	var config corev1.ConfigMap
-	check(t, yaml.Unmarshal([]byte(kustomize(t, dir)), &config))
+	must.Succeed(t, yaml.Unmarshal([]byte(kustomize(t, dir)), &config))
 	return config.Data
 }
 
@@ -46,11 +47,11 @@ func TestPatchAddsEveryKindAndKeepsTheRest(t *testing.T) {
 	}
 
 	var config corev1.ConfigMap
-	check(t, yaml.Unmarshal([]byte(argoConfig), &config))
-	check(t, graph.Client.Create(t.Context(), &config))
-	t.Cleanup(func() { check(t, graph.Client.Delete(context.Background(), &config)) })
-	out := must(cluster.Kubectl(t.Context(), "patch", "configmap", "argocd-cm", "--patch-file", "../../config/argocd/argocd-cm.yaml", "-o", "yaml").Output())
-	check(t, yaml.Unmarshal(out, &config))
+	must.Succeed(t, yaml.Unmarshal([]byte(argoConfig), &config))
+	must.Succeed(t, graph.Client.Create(t.Context(), &config))
+	t.Cleanup(func() { must.Succeed(t, graph.Client.Delete(context.Background(), &config)) })
+	out := must.Get(cluster.Kubectl(t.Context(), "patch", "configmap", "argocd-cm", "--patch-file", "../../config/argocd/argocd-cm.yaml", "-o", "yaml").Output())
+	must.Succeed(t, yaml.Unmarshal(out, &config))
 	if diff := cmp.Diff(data, config.Data); diff != "" {
 		t.Errorf("kubectl patch differs from kustomize:\n%s", diff)
 	}
@@ -62,7 +63,7 @@ func health(t *testing.T, config map[string]string, object *unstructured.Unstruc
 	defer state.Close()
 	lua.OpenBase(state)
 	state.SetGlobal("obj", toLua(state, object.Object))
-	check(t, state.DoString(config[healthKey+object.GetKind()]))
+	must.Succeed(t, state.DoString(config[healthKey+object.GetKind()]))
 	result := state.Get(-1).(*lua.LTable)
 	return fmt.Sprintf("%s: %s", result.RawGetString("status"), result.RawGetString("message"))
 }
@@ -105,7 +106,7 @@ func TestHealthOfRealStatuses(t *testing.T) {
 			t.Fatalf("%s/%s: got %q, want %q", kind, name, got, want)
 		}
 	}
-	check(t, r.reconcile())
+	must.Succeed(t, r.reconcile())
 	for _, object := range r.inventory {
 		expect(object.GetKind(), object.GetName(), "Healthy: ")
 	}
@@ -117,7 +118,7 @@ func TestHealthOfRealStatuses(t *testing.T) {
 	expect("Vertex", "stalled", "Degraded: InvalidValue: ")
 	expect("Vertex", "waiting", "Progressing: SchemaNotFound: ")
 	expect("Vertex", "declined", "Healthy: ConditionNotMet: ")
-	must(graph.Query(t.Context(), r.namespace, "catalog", `UPDATE VERTEX ON database "products-db" SET version = "3"`))
+	must.Get(graph.Query(t.Context(), r.namespace, "catalog", `UPDATE VERTEX ON database "products-db" SET version = "3"`))
 	expect("Vertex", "products-db", "Healthy: ChangedOutside: ")
 
 	whileManagerIsDown(t, func() {

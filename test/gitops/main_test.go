@@ -23,6 +23,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphtest"
 	"github.com/asterism-graph/asterism/internal/controlplane"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 var (
@@ -34,32 +35,18 @@ var (
 func TestMain(m *testing.M) {
 	ctrl.SetLogger(logr.Discard())
 	klog.SetLogger(logr.Discard())
-	cluster = must(controlplane.Start(controlplane.Options{}))
+	cluster = must.Get(controlplane.Start(controlplane.Options{}))
 	defer func() { _ = cluster.Stop() }()
-	graph = must(graphtest.Start(context.Background(), cluster.Config, graphtest.Options{}))
+	graph = must.Get(graphtest.Start(context.Background(), cluster.Config, graphtest.Options{}))
 	defer func() { _ = graph.Stop() }()
 	m.Run()
-}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // kustomize builds a directory.
 func kustomize(t *testing.T, dir string) string {
 	build := cluster.Kubectl(t.Context(), "kustomize", dir)
 	build.Stderr = os.Stderr
-	return string(must(build.Output()))
+	return string(must.Get(build.Output()))
 }
 
 // repository does what Flux's kustomize-controller does for one Kustomization with prune and wait.
@@ -75,7 +62,7 @@ type repository struct {
 // newRepository returns one that holds the samples, for a new namespace.
 func newRepository(t *testing.T) *repository {
 	namespace := &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{GenerateName: "flux-"}}
-	check(t, graph.Client.Create(t.Context(), namespace))
+	must.Succeed(t, graph.Client.Create(t.Context(), namespace))
 	poller := polling.NewStatusPoller(graph.Client, graph.Client.RESTMapper(), polling.Options{})
 	manager := ssa.NewResourceManager(graph.Client, poller, ssa.Owner{Field: "kustomize-controller", Group: "kustomize.toolkit.fluxcd.io"})
 	return &repository{ResourceManager: manager, t: t, namespace: namespace.Name, text: kustomize(t, "../../config/samples")}
@@ -95,11 +82,11 @@ func (r *repository) edit(from, to string) {
 }
 
 func (r *repository) objects() []*unstructured.Unstructured {
-	objects := must(utils.ReadObjects(strings.NewReader(r.text)))
+	objects := must.Get(utils.ReadObjects(strings.NewReader(r.text)))
 	for _, object := range objects {
 		object.SetNamespace(r.namespace)
 	}
-	check(r.t, normalize.UnstructuredList(objects))
+	must.Succeed(r.t, normalize.UnstructuredList(objects))
 	r.SetOwnerLabels(objects, "catalog", r.namespace)
 	return objects
 }
@@ -107,7 +94,7 @@ func (r *repository) objects() []*unstructured.Unstructured {
 // apply applies the commit and prunes what it no longer has. It does not wait.
 func (r *repository) apply() (applied *ssa.ChangeSet, pruned []*unstructured.Unstructured) {
 	objects := r.objects()
-	applied = must(r.ApplyAllStaged(r.t.Context(), objects, ssa.DefaultApplyOptions()))
+	applied = must.Get(r.ApplyAllStaged(r.t.Context(), objects, ssa.DefaultApplyOptions()))
 	kept := applied.ToMap()
 	for _, old := range r.inventory {
 		if _, ok := kept[utils.FmtUnstructured(old)]; !ok {
@@ -116,7 +103,7 @@ func (r *repository) apply() (applied *ssa.ChangeSet, pruned []*unstructured.Uns
 	}
 	options := ssa.DefaultDeleteOptions()
 	options.Inclusions = r.GetOwnerLabels("catalog", r.namespace)
-	must(r.DeleteAll(r.t.Context(), pruned, options))
+	must.Get(r.DeleteAll(r.t.Context(), pruned, options))
 	r.inventory = objects
 	return applied, pruned
 }
@@ -124,7 +111,7 @@ func (r *repository) apply() (applied *ssa.ChangeSet, pruned []*unstructured.Uns
 // reconcile applies, prunes, and waits for both.
 func (r *repository) reconcile() error {
 	applied, pruned := r.apply()
-	check(r.t, r.WaitForTermination(pruned, waiting))
+	must.Succeed(r.t, r.WaitForTermination(pruned, waiting))
 	if len(applied.Entries) == 0 {
 		return nil
 	}
@@ -134,13 +121,13 @@ func (r *repository) reconcile() error {
 // live returns a resource as the cluster has it.
 func (r *repository) live(kind, name string) *unstructured.Unstructured {
 	object := &unstructured.Unstructured{Object: map[string]any{"apiVersion": "graph.asterism.dev/v1alpha1", "kind": kind}}
-	check(r.t, graph.Client.Get(r.t.Context(), client.ObjectKey{Namespace: r.namespace, Name: name}, object))
+	must.Succeed(r.t, graph.Client.Get(r.t.Context(), client.ObjectKey{Namespace: r.namespace, Name: name}, object))
 	return object
 }
 
 // whileManagerIsDown runs fn with the controllers stopped. No test here is parallel, for its sake.
 func whileManagerIsDown(t *testing.T, fn func()) {
-	check(t, graph.StopControllers())
-	defer func() { check(t, graph.StartControllers()) }()
+	must.Succeed(t, graph.StopControllers())
+	defer func() { must.Succeed(t, graph.StartControllers()) }()
 	fn()
 }

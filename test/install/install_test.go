@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	coordinationv1 "k8s.io/api/coordination/v1"
+
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 const (
@@ -37,8 +39,8 @@ func TestKustomization(t *testing.T) {
 	n.kubectl("apply -f config/maintenance/pod.yaml")
 	restored, volume := filepath.Join(t.TempDir(), "etcd"), n.mount(manager, "data")
 	n.plugin("restore", "--data-dir", restored, "-f", backup)
-	check(t, os.RemoveAll(volume))
-	check(t, os.CopyFS(volume, os.DirFS(filepath.Dir(restored))))
+	must.Succeed(t, os.RemoveAll(volume))
+	must.Succeed(t, os.CopyFS(volume, os.DirFS(filepath.Dir(restored))))
 	manager = n.startReplicas()[0]
 	n.routeQueries(manager)
 	n.release("second")
@@ -136,7 +138,7 @@ func (n node) checkFailover() {
 func (n node) applySamples() {
 	n.kubectl("create namespace %s", shop)
 	n.kubectl("-n %s create rolebinding editor --clusterrole=asterism-resource-editor --user=editor", shop)
-	eventually(n.t, func() error {
+	must.Eventually(n.t, func() error {
 		_, err := output(n.Kubectl(n.t.Context(), "--as=editor", "-n", shop, "apply", "-k", "config/samples"))
 		return err
 	})
@@ -154,14 +156,14 @@ func (n node) routeQueries(p *pod) {
 	var namespace, name string
 	var port int32
 	service := n.kubectl("get apiservice v1alpha1.query.asterism.dev -o jsonpath={.spec.service['namespace','name','port']}")
-	must(fmt.Sscan(service, &namespace, &name, &port))
+	must.Get(fmt.Sscan(service, &namespace, &name, &port))
 	local := p.ports["query"]
 	if name != "asterism-query-local" {
 		if local = n.portBehind(name, port, p); namespace != n.namespace {
 			n.t.Fatalf("the APIService leads to the namespace %s", namespace)
 		}
 	}
-	check(n.t, n.RegisterQueryAPI(local))
+	must.Succeed(n.t, n.RegisterQueryAPI(local))
 }
 
 func (n node) pluginCommand(args ...string) *exec.Cmd {
@@ -181,7 +183,7 @@ func (n node) ngql(statement string) { n.plugin("-n", shop, "--space", "catalog"
 func (n node) expectReleases(want string) {
 	n.t.Helper()
 	var out string
-	eventually(n.t, func() (err error) {
+	must.Eventually(n.t, func() (err error) {
 		out, err = output(n.pluginCommand("-n", shop, "--space", "catalog", "-o", "csv",
 			"FETCH PROP ON released 'commerce-team'->'checkout' YIELD released.releases AS releases"))
 		return err

@@ -6,7 +6,6 @@ package install
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,25 +15,25 @@ import (
 	"time"
 
 	"github.com/go-logr/logr"
-	"k8s.io/apimachinery/pkg/util/wait"
 	ctrl "sigs.k8s.io/controller-runtime"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/asterism-graph/asterism/internal/controlplane"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 const patience = 2 * time.Minute
 
 var (
 	// root is the checkout, in which every command runs.
-	root = must(controlplane.Root())
+	root = must.Get(controlplane.Root())
 	// programs is a directory with the manager and the plugin.
 	programs string
 )
 
 func TestMain(m *testing.M) {
 	ctrl.SetLogger(logr.Discard())
-	programs = must(os.MkdirTemp("", "asterism-install-"))
+	programs = must.Get(os.MkdirTemp("", "asterism-install-"))
 	defer os.RemoveAll(programs)
 	for _, args := range [][]string{{"go", "build", "-o", programs, "./cmd/..."}, {"make", "-s", "bin/helm"}} {
 		if _, err := output(exec.Command(args[0], args[1:]...)); err != nil {
@@ -42,20 +41,6 @@ func TestMain(m *testing.M) {
 		}
 	}
 	m.Run()
-}
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
 }
 
 // output runs a command, by default in the checkout. Its standard error goes into the error.
@@ -74,18 +59,8 @@ func output(cmd *exec.Cmd) (string, error) {
 func run(t *testing.T, cmd *exec.Cmd) string {
 	t.Helper()
 	out, err := output(cmd)
-	check(t, err)
+	must.Succeed(t, err)
 	return out
-}
-
-func eventually(t *testing.T, try func() error) {
-	t.Helper()
-	var last error
-	_ = wait.PollUntilContextTimeout(t.Context(), 100*time.Millisecond, patience, true, func(context.Context) (bool, error) {
-		last = try()
-		return last == nil, nil
-	})
-	check(t, last)
 }
 
 // helm returns a command that leaves the home directory alone, and knows no cluster but the one given.
@@ -103,9 +78,9 @@ type cluster struct {
 }
 
 func newCluster(t *testing.T) cluster {
-	plane := must(controlplane.Start(controlplane.Options{}))
-	t.Cleanup(func() { check(t, plane.Stop()) })
-	return cluster{plane, must(client.New(plane.Config, client.Options{})), t}
+	plane := must.Get(controlplane.Start(controlplane.Options{}))
+	t.Cleanup(func() { must.Succeed(t, plane.Stop()) })
+	return cluster{plane, must.Get(client.New(plane.Config, client.Options{})), t}
 }
 
 // kubectl runs a command whose arguments have no spaces.
@@ -121,12 +96,12 @@ func (c cluster) helm(format string, args ...any) {
 
 // kustomization returns a directory that builds on one of config/, as a user's own would.
 func kustomization(t *testing.T, base string, components ...string) string {
-	dir := must(filepath.EvalSymlinks(t.TempDir()))
-	relative := func(name string) string { return must(filepath.Rel(dir, filepath.Join(root, "config", name))) }
+	dir := must.Get(filepath.EvalSymlinks(t.TempDir()))
+	relative := func(name string) string { return must.Get(filepath.Rel(dir, filepath.Join(root, "config", name))) }
 	text := fmt.Sprintf("resources: [%q]\ncomponents:\n", relative(base))
 	for _, component := range components {
 		text += fmt.Sprintf("  - %q\n", relative(component))
 	}
-	check(t, os.WriteFile(filepath.Join(dir, "kustomization.yaml"), []byte(text), 0o644))
+	must.Succeed(t, os.WriteFile(filepath.Join(dir, "kustomization.yaml"), []byte(text), 0o644))
 	return dir
 }

@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 func (n node) metricsURL(p *pod) string {
@@ -14,7 +16,7 @@ func (n node) metricsURL(p *pod) string {
 func (n node) expectMetrics(p *pod, texts ...string) {
 	url, scraper := n.metricsURL(p), n.tokenOf("scraper")
 	for _, text := range texts {
-		eventually(n.t, func() error { return expectStatus(url, scraper, http.StatusOK, text) })
+		must.Eventually(n.t, func() error { return expectStatus(url, scraper, http.StatusOK, text) })
 	}
 }
 
@@ -23,8 +25,8 @@ func (n node) checkMetrics(p *pod) {
 	n.kubectl("-n %s create serviceaccount scraper", n.namespace)
 	n.kubectl("create clusterrolebinding scraper --clusterrole=asterism-metrics-reader --serviceaccount=%s:scraper", n.namespace)
 	n.expectMetrics(p, `asterism_writes_total{result="Inserted"}`)
-	check(n.t, expectStatus(n.metricsURL(p), "", http.StatusUnauthorized, ""))
-	check(n.t, expectStatus(n.metricsURL(p), n.tokenOf("stranger"), http.StatusForbidden, ""))
+	must.Succeed(n.t, expectStatus(n.metricsURL(p), "", http.StatusUnauthorized, ""))
+	must.Succeed(n.t, expectStatus(n.metricsURL(p), n.tokenOf("stranger"), http.StatusForbidden, ""))
 }
 
 // rival displaces a declaration of the samples.
@@ -42,7 +44,7 @@ func (n node) checkTroubleIsCounted(p *pod) {
 	n.expectMetrics(p, "asterism_drift_corrections_total 1\n", `asterism_query_duration_seconds_count{outcome="OK"}`)
 
 	file := filepath.Join(n.t.TempDir(), "rival.yaml")
-	check(n.t, os.WriteFile(file, []byte(rival), 0o600))
+	must.Succeed(n.t, os.WriteFile(file, []byte(rival), 0o600))
 	n.kubectl("-n %s apply -f %s", shop, file)
 	n.expectMetrics(p, "asterism_conflicts_total 1\n")
 	n.kubectl("-n %s delete -f %s --timeout=%s", shop, file, patience)

@@ -20,6 +20,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/asterism-graph/asterism/internal/controlplane"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 // node runs the pods of the manager's Deployment as processes.
@@ -34,7 +35,7 @@ func (c cluster) node(namespace string) node { return node{c, namespace, c.t.Tem
 
 func (n node) get(name string, into client.Object) {
 	n.t.Helper()
-	check(n.t, n.Get(n.t.Context(), client.ObjectKey{Namespace: n.namespace, Name: name}, into))
+	must.Succeed(n.t, n.Get(n.t.Context(), client.ObjectKey{Namespace: n.namespace, Name: name}, into))
 }
 
 // pod is a running manager.
@@ -54,12 +55,12 @@ func (n node) startReplicas() []*pod {
 		template := deployment.Spec.Template.DeepCopy()
 		p := &pod{Pod: corev1.Pod{ObjectMeta: template.ObjectMeta, Spec: template.Spec}, ports: map[string]int{}}
 		p.GenerateName, p.Namespace = "manager-", n.namespace
-		check(n.t, n.Create(n.t.Context(), &p.Pod))
+		must.Succeed(n.t, n.Create(n.t.Context(), &p.Pod))
 		n.start(p)
 		container := p.Spec.Containers[0]
 		for _, probe := range []*corev1.Probe{container.StartupProbe, container.LivenessProbe, container.ReadinessProbe} {
 			url := fmt.Sprintf("http://127.0.0.1:%d%s", p.ports[probe.HTTPGet.Port.StrVal], probe.HTTPGet.Path)
-			eventually(n.t, func() error { return expectStatus(url, "", http.StatusOK, "") })
+			must.Eventually(n.t, func() error { return expectStatus(url, "", http.StatusOK, "") })
 		}
 		pods[i] = p
 	}
@@ -70,7 +71,7 @@ func (n node) start(p *pod) {
 	t, container := n.t, p.Spec.Containers[0]
 	var substitutions []string
 	for _, port := range container.Ports {
-		p.ports[port.Name] = must(controlplane.FreePort())
+		p.ports[port.Name] = must.Get(controlplane.FreePort())
 		substitutions = append(substitutions, fmt.Sprintf("=:%d", port.ContainerPort), fmt.Sprintf("=127.0.0.1:%d", p.ports[port.Name]))
 	}
 	for _, mount := range container.VolumeMounts {
@@ -88,21 +89,21 @@ func (n node) start(p *pod) {
 		args = append(args, strings.NewReplacer(substitutions...).Replace(arg))
 	}
 
-	log := must(os.Create(filepath.Join(t.TempDir(), "log")))
+	log := must.Get(os.Create(filepath.Join(t.TempDir(), "log")))
 	cmd := exec.Command(filepath.Join(programs, "manager"), args...)
 	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = workDir, env, log, log
-	check(t, cmd.Start())
+	must.Succeed(t, cmd.Start())
 	p.stop = sync.OnceFunc(func() {
 		_ = cmd.Process.Signal(syscall.SIGTERM) // Wait reports one that has ended already
 		if err := cmd.Wait(); err != nil {
 			t.Errorf("the manager did not stop cleanly: %v", err)
 		}
 		_ = log.Close()
-		text := string(must(os.ReadFile(log.Name())))
+		text := string(must.Get(os.ReadFile(log.Name())))
 		if strings.Contains(text, "is forbidden") {
 			t.Error("the manager lacks a right")
 		}
-		if written := must(os.ReadDir(workDir)); len(written) > 0 {
+		if written := must.Get(os.ReadDir(workDir)); len(written) > 0 {
 			t.Errorf("the manager wrote outside its volumes: %v", written)
 		}
 		if t.Failed() {
@@ -126,7 +127,7 @@ func (n node) mount(p *pod, name string) string {
 			n.get(volume.Secret.SecretName, &secret)
 			dir := n.t.TempDir()
 			for key, content := range secret.Data {
-				check(n.t, os.WriteFile(filepath.Join(dir, key), content, 0o400))
+				must.Succeed(n.t, os.WriteFile(filepath.Join(dir, key), content, 0o400))
 			}
 			return dir
 		}
@@ -153,12 +154,12 @@ func (n node) tokenOf(serviceAccount string) string {
 }
 
 func (n node) kubeconfigOf(serviceAccount string) string {
-	config := must(clientcmd.LoadFromFile(n.Kubeconfig))
+	config := must.Get(clientcmd.LoadFromFile(n.Kubeconfig))
 	for name := range config.AuthInfos {
 		config.AuthInfos[name] = &api.AuthInfo{Token: n.tokenOf(serviceAccount)}
 	}
 	path := filepath.Join(n.t.TempDir(), "kubeconfig")
-	check(n.t, clientcmd.WriteToFile(*config, path))
+	must.Succeed(n.t, clientcmd.WriteToFile(*config, path))
 	return path
 }
 
@@ -184,7 +185,7 @@ func (n node) portBehind(serviceName string, servicePort int32, p *pod) int {
 var httpClient = &http.Client{Timeout: patience, Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, DisableKeepAlives: true}}
 
 func expectStatus(url, token string, status int, text string) error {
-	request := must(http.NewRequest(http.MethodGet, url, nil))
+	request := must.Get(http.NewRequest(http.MethodGet, url, nil))
 	if token != "" {
 		request.Header.Set("Authorization", "Bearer "+token)
 	}

@@ -12,6 +12,7 @@ import (
 	"sigs.k8s.io/yaml"
 
 	"github.com/asterism-graph/asterism/internal/controlplane"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 func template(t *testing.T, values string) *exec.Cmd {
@@ -51,7 +52,7 @@ func TestChartAndKustomizationsAgree(t *testing.T) {
 		external:                          "config/external-etcd",
 		external + ",query.enabled=false": kustomization(t, "external-etcd", "no-query"),
 	} {
-		kustomized := essentials(run(t, exec.Command(must(controlplane.Binary("kubectl")), "kustomize", dir)))
+		kustomized := essentials(run(t, exec.Command(must.Get(controlplane.Binary("kubectl")), "kustomize", dir)))
 		if diff := cmp.Diff(kustomized, essentials(run(t, template(t, values)))); diff != "" || len(kustomized) == 0 {
 			t.Errorf("with %s (-kustomize +helm):\n%s", values, diff)
 		}

@@ -15,8 +15,8 @@ import (
 
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
 
-	"github.com/asterism-graph/asterism/internal/cli"
 	"github.com/asterism-graph/asterism/internal/controlplane"
+	"github.com/asterism-graph/asterism/internal/plugin/cli"
 	"github.com/asterism-graph/asterism/internal/queryapi/queryapitest"
 )
 

@@ -12,6 +12,7 @@ import (
 	"k8s.io/client-go/rest"
 
 	"github.com/asterism-graph/asterism/internal/backend"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 func TestEachRoleHasItsRightsAndNoMore(t *testing.T) {
@@ -162,7 +163,7 @@ func TestAWatchEndsWithTheRightToIt(t *testing.T) {
 		t.Fatal(err)
 	}
 	administer(t, "delete", "rolebinding", binding, "-n", namespace)
-	eventually(t, "the watch ends", func() bool {
+	must.Await(t, "the watch ends", func() bool {
 		run(t, admin, "shop", `UPSERT VERTEX ON t "a" SET n = n + 1`)
 		return len(ended) > 0
 	})

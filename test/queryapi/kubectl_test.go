@@ -12,6 +12,7 @@ import (
 
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/controlplane"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/queryapi"
@@ -33,7 +34,7 @@ func expectIn(t *testing.T, out string, wants ...string) {
 // awaitOpenAPI waits for the API server to fetch the query API's description, which it does in the background.
 func awaitOpenAPI(t *testing.T) {
 	t.Helper()
-	eventually(t, "the API is described", func() bool {
+	must.Await(t, "the API is described", func() bool {
 		v3, _ := kubectl(t, cluster.User, "", "get", "--raw", "/openapi/v3")
 		v2, _ := kubectl(t, cluster.User, "", "get", "--raw", "/openapi/v2")
 		return strings.Contains(v3, "query.asterism.dev/v1alpha1") && strings.Contains(v2, "query.asterism.dev")
@@ -134,7 +135,7 @@ func TestStoppingEndsStreamsAndReadiness(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	stopped := make(chan error, 1)
 	go func() { stopped <- server.Start(ctx) }()
-	eventually(t, "it is ready", func() bool { return server.Ready(nil) == nil })
+	must.Await(t, "it is ready", func() bool { return server.Ready(nil) == nil })
 
 	direct := &rest.Config{Host: fmt.Sprintf("https://127.0.0.1:%d", server.Port()), BearerToken: token, TLSClientConfig: rest.TLSClientConfig{Insecure: true}}
 	err = connect(t, controlplane.User{Config: direct}, namespace).Watch(t.Context(), "shop", 1, func(backend.Change) error { stop(); return nil })

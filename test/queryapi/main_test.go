@@ -14,6 +14,7 @@ import (
 
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/controlplane"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/queryapi/client"
@@ -99,20 +100,11 @@ func newUser(t *testing.T, namespace, roleFlag string) (name string, user contro
 		t.Fatal(err)
 	}
 	administer(t, "create", "rolebinding", name, "-n", namespace, "--user", name, roleFlag)
-	eventually(t, "the binding takes effect", func() bool {
+	must.Await(t, "the binding takes effect", func() bool {
 		_, err := kubectl(t, user, "", "auth", "can-i", "create", "queries.query.asterism.dev", "-n", namespace)
 		return err == nil
 	})
 	return name, user
-}
-
-func eventually(t *testing.T, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !done(); time.Sleep(50 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
 }
 
 func isForbidden(err error) bool {

@@ -18,6 +18,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/test/internal/proc"
 )
 
@@ -56,13 +57,13 @@ func TestHistoriesAreLinearizableUnderFaults(t *testing.T) {
 	kill := func(afterLeader ...int) func(*rand.Rand) {
 		return func(random *rand.Rand) {
 			leader, err := cluster.Leader(t.Context())
-			check(t, err)
+			must.Succeed(t, err)
 			for _, offset := range afterLeader {
 				cluster.Members[(leader+offset)%len(cluster.Members)].Kill()
 			}
 			time.Sleep(time.Duration(200+random.IntN(1300)) * time.Millisecond)
 			compact(t.Context(), admin)
-			check(t, cluster.Start(t.Context()))
+			must.Succeed(t, cluster.Start(t.Context()))
 		}
 	}
 	faults := []struct {
@@ -82,8 +83,8 @@ func TestHistoriesAreLinearizableUnderFaults(t *testing.T) {
 		fault := faults[round%len(faults)]
 		history := record(t, stores, fmt.Sprint("round ", round), random, func() { fault.inject(random) })
 		if verdict, info := porcupine.CheckOperationsVerbose(model, history, 5*time.Minute); verdict != porcupine.Ok {
-			picture := filepath.Join(must(os.MkdirTemp("", "asterism-history-")), "history.html")
-			check(t, porcupine.VisualizePath(model, info, picture))
+			picture := filepath.Join(must.Get(os.MkdirTemp("", "asterism-history-")), "history.html")
+			must.Succeed(t, porcupine.VisualizePath(model, info, picture))
 			t.Fatalf("round %d, with %s: the history is %s; see %s", round, fault.name, verdict, picture)
 		}
 		tally(fault.name, 1)
@@ -172,7 +173,7 @@ func expectIdenticalMembers(t *testing.T, cluster *proc.Etcd) {
 	for _, m := range cluster.Members {
 		clients = append(clients, connect(t, etcd.Flags{Endpoints: []string{m.URL}}))
 	}
-	eventually(t, func() error {
+	must.Eventually(t, func() error {
 		var states []string
 		for _, client := range clients {
 			resp, err := client.Get(t.Context(), graphstore.DefaultPrefix, clientv3.WithPrefix(), clientv3.WithSerializable())

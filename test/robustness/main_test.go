@@ -17,6 +17,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/test/internal/proc"
 )
 
@@ -31,32 +32,17 @@ func TestMain(m *testing.M) {
 		detachUntilKilled(endpoint)
 	}
 	if text := os.Getenv("ASTERISM_SOAK"); text != "" {
-		soak, seed = must(time.ParseDuration(text)), rand.Uint64()
+		soak, seed = must.Get(time.ParseDuration(text)), rand.Uint64()
 	}
 	if text := os.Getenv("ASTERISM_SEED"); text != "" {
-		seed = must(strconv.ParseUint(text, 10, 64))
+		seed = must.Get(strconv.ParseUint(text, 10, 64))
 	}
-	scratch = must(os.MkdirTemp("", "asterism-robustness-"))
+	scratch = must.Get(os.MkdirTemp("", "asterism-robustness-"))
 	defer os.RemoveAll(scratch)
 	m.Run()
 	fmt.Printf("ASTERISM_SEED=%d\n", seed)
 	for _, what := range slices.Sorted(maps.Keys(totals.counts)) {
 		fmt.Printf("%9d %s\n", totals.counts[what], what)
-	}
-}
-
-// must is for set-up that cannot fail unless the machine does.
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
-func check(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
 	}
 }
 
@@ -84,22 +70,10 @@ func rounds(least int, share float64) iter.Seq2[int, *rand.Rand] {
 	}
 }
 
-// eventually waits until try succeeds, for long enough that only a fault can make it give up.
-func eventually(t *testing.T, try func() error) {
-	t.Helper()
-	deadline := time.Now().Add(3 * time.Minute)
-	for err := try(); err != nil; err = try() {
-		if time.Now().After(deadline) {
-			t.Fatal(err)
-		}
-		time.Sleep(10 * time.Millisecond)
-	}
-}
-
 func startEtcd(t *testing.T, members int, args ...string) *proc.Etcd {
 	t.Helper()
 	cluster, err := proc.StartEtcd(t.Context(), t.TempDir(), members, etcd.Flags{}, args...)
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(cluster.Kill)
 	return cluster
 }
@@ -107,7 +81,7 @@ func startEtcd(t *testing.T, members int, args ...string) *proc.Etcd {
 func connect(t *testing.T, flags etcd.Flags) *clientv3.Client {
 	t.Helper()
 	conn, err := flags.Connect(t.Context())
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(conn.Close)
 	return conn.Client
 }
@@ -128,12 +102,12 @@ func follow(t *testing.T, store *graphstore.Store, notify func(graphstore.Notice
 // Every test uses a space with the tag node(text string) and the edge type counter(n int DEFAULT 0).
 var (
 	graph     = graphstore.SpaceRef{Namespace: "default", Name: "graph"}
-	increment = must(graphstore.ParseChange([]string{"n = n + 1"}, "", []string{"n"}))
+	increment = must.Get(graphstore.ParseChange([]string{"n = n + 1"}, "", []string{"n"}))
 )
 
 func createGraph(t *testing.T, store *graphstore.Store) {
 	t.Helper()
-	eventually(t, func() error {
+	must.Eventually(t, func() error {
 		_, err := store.CreateSpace(t.Context(), graph, graphstore.SpaceDefinition{VIDType: graphstore.FixedString(32)},
 			graphstore.SchemaDefinition{Kind: graphstore.Tag, Name: "node", Properties: []graphstore.Property{{Name: "text", Type: graphstore.TypeString}}},
 			graphstore.SchemaDefinition{Kind: graphstore.EdgeType, Name: "counter", Properties: []graphstore.Property{{Name: "n", Type: graphstore.TypeInt64, Default: "0"}}},
@@ -152,7 +126,7 @@ func counter(src, dst any) graphstore.Key {
 func write(t *testing.T, store *graphstore.Store, ops ...graphstore.Op) graphstore.Commit {
 	t.Helper()
 	commit, err := store.Write(t.Context(), graph, ops...)
-	check(t, err)
+	must.Succeed(t, err)
 	return commit
 }
 
@@ -179,7 +153,7 @@ func readCounter(ctx context.Context, store *graphstore.Store, key graphstore.Ke
 func expectCounter(t *testing.T, store *graphstore.Store, key graphstore.Key, want int64) {
 	t.Helper()
 	var n int64
-	eventually(t, func() (err error) {
+	must.Eventually(t, func() (err error) {
 		n, _, err = readCounter(t.Context(), store, key)
 		return err
 	})
@@ -190,7 +164,7 @@ func expectCounter(t *testing.T, store *graphstore.Store, key graphstore.Key, wa
 
 func expectSound(t *testing.T, store *graphstore.Store) (report graphstore.Report) {
 	t.Helper()
-	eventually(t, func() (err error) {
+	must.Eventually(t, func() (err error) {
 		report, err = store.Check(t.Context(), graph)
 		return err
 	})

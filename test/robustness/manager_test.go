@@ -24,6 +24,7 @@ import (
 	"github.com/asterism-graph/asterism/config/crd"
 	"github.com/asterism-graph/asterism/internal/controlplane"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/test/internal/proc"
 )
 
@@ -40,14 +41,14 @@ type kubernetes struct {
 func startKubernetes(t *testing.T) *kubernetes {
 	log.SetLogger(logr.Discard())
 	plane, err := controlplane.Start(controlplane.Options{CRDs: crd.All()})
-	check(t, err)
-	t.Cleanup(func() { check(t, plane.Stop()) })
+	must.Succeed(t, err)
+	t.Cleanup(func() { must.Succeed(t, plane.Stop()) })
 	scheme := runtime.NewScheme()
-	check(t, v1alpha1.AddToScheme(scheme))
-	k := &kubernetes{must(client.New(plane.Config, client.Options{Scheme: scheme})), t, plane, must(cache.New(plane.Config, cache.Options{Scheme: scheme}))}
+	must.Succeed(t, v1alpha1.AddToScheme(scheme))
+	k := &kubernetes{must.Get(client.New(plane.Config, client.Options{Scheme: scheme})), t, plane, must.Get(cache.New(plane.Config, cache.Options{Scheme: scheme}))}
 	go func() { _ = k.cached.Start(t.Context()) }() // a failure shows in every List
-	check(t, k.Create(t.Context(), &v1alpha1.GraphSpace{ObjectMeta: named(graph.Name), Spec: v1alpha1.GraphSpaceSpec{VIDType: "FIXED_STRING(32)"}}))
-	check(t, k.Create(t.Context(), &v1alpha1.EdgeType{ObjectMeta: named("counter"), Spec: v1alpha1.SchemaSpec{
+	must.Succeed(t, k.Create(t.Context(), &v1alpha1.GraphSpace{ObjectMeta: named(graph.Name), Spec: v1alpha1.GraphSpaceSpec{VIDType: "FIXED_STRING(32)"}}))
+	must.Succeed(t, k.Create(t.Context(), &v1alpha1.EdgeType{ObjectMeta: named("counter"), Spec: v1alpha1.SchemaSpec{
 		Space: graph.Name, Properties: []v1alpha1.Property{{Name: "n", Type: "int", Default: new(v1alpha1.IntValue(0))}},
 	}}))
 	return k
@@ -59,9 +60,9 @@ func named(name string) metav1.ObjectMeta {
 
 func (k *kubernetes) startManager(args ...string) *proc.Process {
 	path, err := managerPath()
-	check(k.t, err)
+	must.Succeed(k.t, err)
 	manager := proc.Manager(path, k.plane.Kubeconfig, filepath.Join(k.t.TempDir(), "manager.log"), args...)
-	check(k.t, manager.Start())
+	must.Succeed(k.t, manager.Start())
 	k.t.Cleanup(func() {
 		if manager.Kill(); k.t.Failed() {
 			k.t.Log(manager.Tail())
@@ -86,13 +87,13 @@ func (k *kubernetes) createIncrements(from, to int) {
 			return k.Create(k.t.Context(), edgeResource(fmt.Sprint("increment-", i), "b", &v1alpha1.Operation{Set: []string{"n = n + 1"}, Yield: []string{"n"}}))
 		})
 	}
-	check(k.t, creates.Wait())
+	must.Succeed(k.t, creates.Wait())
 }
 
 // edges returns the Edge resources whose Ready condition has one of the reasons.
 func (k *kubernetes) edges(reasons ...string) []v1alpha1.Edge {
 	var list v1alpha1.EdgeList
-	eventually(k.t, func() error { return k.cached.List(k.t.Context(), &list, client.UnsafeDisableDeepCopy) })
+	must.Eventually(k.t, func() error { return k.cached.List(k.t.Context(), &list, client.UnsafeDisableDeepCopy) })
 	return slices.DeleteFunc(list.Items, func(edge v1alpha1.Edge) bool {
 		ready := meta.FindStatusCondition(edge.Status.Conditions, v1alpha1.ReadyCondition)
 		return ready == nil || !slices.Contains(reasons, ready.Reason)
@@ -103,7 +104,7 @@ var applied = []string{v1alpha1.ResultInserted, v1alpha1.ResultUpdated}
 
 func (k *kubernetes) await(count int, reasons ...string) {
 	k.t.Helper()
-	eventually(k.t, func() error {
+	must.Eventually(k.t, func() error {
 		if got := len(k.edges(reasons...)); got < count {
 			return fmt.Errorf("%d of %d resources are %s", got, count, reasons)
 		}
@@ -116,7 +117,7 @@ func (k *kubernetes) eachYieldOnce(count int) error {
 	var got, want []int
 	for _, edge := range k.edges(applied...) {
 		if len(edge.Status.Yield) > 0 {
-			got = append(got, must(strconv.Atoi(edge.Status.Yield[0].Text)))
+			got = append(got, must.Get(strconv.Atoi(edge.Status.Yield[0].Text)))
 		}
 	}
 	for n := range count {
@@ -168,10 +169,10 @@ func incrementWhileKilling(t *testing.T, random *rand.Rand, count int, arg strin
 		victim := managers[random.IntN(count)]
 		victim.Kill()
 		tally("kills of a manager", 1)
-		check(t, victim.Start())
+		must.Succeed(t, victim.Start())
 	}
 	k.await(increments, applied...)
-	check(t, k.eachYieldOnce(increments))
+	must.Succeed(t, k.eachYieldOnce(increments))
 	tally("increments by resources, each run once", increments)
 }
 
@@ -190,18 +191,18 @@ func TestARunningManagerOutlivesItsEtcd(t *testing.T) {
 	t.Log("etcd goes away, and comes back")
 	cluster.Kill()
 	k.createIncrements(5, 10)
-	check(t, k.Create(t.Context(), edgeResource("declared", "c", nil)))
+	must.Succeed(t, k.Create(t.Context(), edgeResource("declared", "c", nil)))
 	k.await(6, v1alpha1.StoreUnavailableReason)
 	statuses := fmt.Sprint(k.edges(v1alpha1.StoreUnavailableReason))
-	check(t, cluster.Start(t.Context()))
+	must.Succeed(t, cluster.Start(t.Context()))
 	tally("outages of etcd under a manager", 1)
 	k.await(11, applied...)
-	check(t, k.eachYieldOnce(10))
+	must.Succeed(t, k.eachYieldOnce(10))
 	expectCounter(t, store, counter("a", "b"), 10)
 
 	t.Log("etcd loses the last five increments and the declared edge, with their receipts")
 	restore()
-	eventually(t, func() error {
+	must.Eventually(t, func() error {
 		n, _, err := readCounter(t.Context(), store, counter("a", "b"))
 		declared, _, declaredErr := readCounter(t.Context(), store, counter("a", "c"))
 		if n != 10 || declared != 0 {

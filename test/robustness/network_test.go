@@ -11,6 +11,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/test/internal/proc"
@@ -28,7 +29,7 @@ type relay struct {
 }
 
 func startRelay(t *testing.T, to *proc.Member) *relay {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	listener := must.Get(net.Listen("tcp", "127.0.0.1:0"))
 	r := &relay{flags: etcd.Flags{Endpoints: []string{"http://" + listener.Addr().String()}}}
 	t.Cleanup(func() { listener.Close(); r.cut() })
 	go func() {
@@ -88,7 +89,7 @@ func TestAWriteWhoseReplyIsLostIsNeverRepeated(t *testing.T) {
 		link.deafAfter.Store(new(dst + "\x00a\x00"))                                      // the edge as its destination has it, which only a write names
 		done := make(chan error, 1)
 		go func() { done <- call() }()
-		eventually(t, func() error {
+		must.Eventually(t, func() error {
 			if n, _, _ := readCounter(t.Context(), witness, counter("a", dst)); n != 1 {
 				return errors.New("the write has not been committed")
 			}
@@ -130,7 +131,7 @@ func TestAWriteWhoseReplyIsLostIsNeverRepeated(t *testing.T) {
 	}
 	write(t, witness, graphstore.Upsert{Key: key, Change: increment})
 	receipt, err := store.Apply(t.Context(), resource)
-	if check(t, err); receipt.Outcomes[0].Yield[0].Value != graphstore.Int(1) {
+	if must.Succeed(t, err); receipt.Outcomes[0].Yield[0].Value != graphstore.Int(1) {
 		t.Errorf("the receipt says %v", receipt.Outcomes)
 	}
 	expectCounter(t, store, key, 2)
@@ -154,10 +155,10 @@ func TestAMirrorCatchesUpWithWhatWasCompactedWhileItWasCutOff(t *testing.T) {
 	link.deaf.Store(true)
 	write(t, writer, graphstore.Delete{Key: key})
 	last := write(t, writer, graphstore.Insert{Key: counter("c", "d")}).Revision
-	must(admin.Compact(t.Context(), last))
+	must.Get(admin.Compact(t.Context(), last))
 	link.cut()
 	awaitMirror(t, store, key, absent)
-	eventually(t, func() error {
+	must.Eventually(t, func() error {
 		if reloadedAt.Load() < last {
 			return errors.New("no notice that anything may have changed")
 		}
@@ -168,7 +169,7 @@ func TestAMirrorCatchesUpWithWhatWasCompactedWhileItWasCutOff(t *testing.T) {
 // awaitMirror waits until the mirror serves, and fails at once on any wrong answer.
 func awaitMirror(t *testing.T, store *graphstore.Store, key graphstore.Key, want int64) {
 	t.Helper()
-	eventually(t, func() error {
+	must.Eventually(t, func() error {
 		n, fromMirror, err := readCounter(t.Context(), store, key)
 		if err == nil && n != want {
 			t.Fatalf("%s is %d, want %d (from the mirror: %t)", key, n, want, fromMirror)

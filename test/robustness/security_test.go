@@ -18,18 +18,19 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/test/internal/proc"
 )
 
 const password = "a password that no log may show"
 
 func selfSigned(t *testing.T) transport.TLSInfo {
-	return must(transport.SelfCert(zap.NewNop(), t.TempDir(), []string{"127.0.0.1:0"}, 1, x509.ExtKeyUsageClientAuth))
+	return must.Get(transport.SelfCert(zap.NewNop(), t.TempDir(), []string{"127.0.0.1:0"}, 1, x509.ExtKeyUsageClientAuth))
 }
 
 func secretFile(t *testing.T, secret string) string {
 	file := filepath.Join(t.TempDir(), "password")
-	check(t, os.WriteFile(file, []byte(secret+"\n"), 0o600))
+	must.Succeed(t, os.WriteFile(file, []byte(secret+"\n"), 0o600))
 	return file
 }
 
@@ -39,17 +40,17 @@ func startGuardedEtcd(t *testing.T) (*proc.Etcd, etcd.Flags) {
 	ctx, server, client := t.Context(), selfSigned(t), selfSigned(t)
 	cluster, err := proc.StartEtcd(ctx, t.TempDir(), 1, etcd.Flags{CACert: server.CertFile, Cert: client.CertFile, Key: client.KeyFile},
 		"--cert-file", server.CertFile, "--key-file", server.KeyFile, "--client-cert-auth", "--trusted-ca-file", client.CertFile, "--bcrypt-cost=4")
-	check(t, err)
+	must.Succeed(t, err)
 	t.Cleanup(cluster.Kill)
 
 	admin := connect(t, cluster.Flags)
 	for _, name := range []string{"root", "asterism"} {
-		must(admin.UserAdd(ctx, name, password))
-		must(admin.RoleAdd(ctx, name))
-		must(admin.UserGrantRole(ctx, name, name))
+		must.Get(admin.UserAdd(ctx, name, password))
+		must.Get(admin.RoleAdd(ctx, name))
+		must.Get(admin.UserGrantRole(ctx, name, name))
 	}
-	must(admin.RoleGrantPermission(ctx, "asterism", graphstore.DefaultPrefix, clientv3.GetPrefixRangeEnd(graphstore.DefaultPrefix), clientv3.PermissionType(clientv3.PermReadWrite)))
-	must(admin.AuthEnable(ctx))
+	must.Get(admin.RoleGrantPermission(ctx, "asterism", graphstore.DefaultPrefix, clientv3.GetPrefixRangeEnd(graphstore.DefaultPrefix), clientv3.PermissionType(clientv3.PermReadWrite)))
+	must.Get(admin.AuthEnable(ctx))
 	cluster.Flags.User, cluster.Flags.PasswordFile = "root", secretFile(t, password)
 	limited := cluster.Flags
 	limited.User = "asterism"
@@ -74,14 +75,14 @@ func TestAUserLimitedToThePrefixCanDoEverythingOverMutualTLS(t *testing.T) {
 	awaitMirror(t, store, counter("hub", 0), 2)
 
 	cluster.Kill()
-	check(t, cluster.Start(ctx))
+	must.Succeed(t, cluster.Start(ctx))
 	awaitMirror(t, store, counter("hub", 0), 2)
 
 	var backup bytes.Buffer
-	must(store.Backup(ctx, &backup, ""))
-	must(store.DeleteWithEdges(ctx, graph, graphstore.String("hub")))
-	must(store.DropSpace(ctx, graph))
-	must(store.Restore(ctx, bytes.NewReader(backup.Bytes())))
+	must.Get(store.Backup(ctx, &backup, ""))
+	must.Get(store.DeleteWithEdges(ctx, graph, graphstore.String("hub")))
+	must.Get(store.DropSpace(ctx, graph))
+	must.Get(store.Restore(ctx, bytes.NewReader(backup.Bytes())))
 	awaitMirror(t, store, counter("hub", 0), 2)
 	expectSound(t, store)
 

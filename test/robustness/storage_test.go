@@ -16,6 +16,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/must"
 	"github.com/asterism-graph/asterism/test/internal/proc"
 )
 
@@ -23,12 +24,12 @@ import (
 func copyEtcd(t *testing.T, cluster *proc.Etcd) (restore func()) {
 	dataDir, copied := cluster.Members[0].DataDir, filepath.Join(t.TempDir(), "copy")
 	cluster.Kill()
-	check(t, os.CopyFS(copied, os.DirFS(dataDir)))
-	check(t, cluster.Start(t.Context()))
+	must.Succeed(t, os.CopyFS(copied, os.DirFS(dataDir)))
+	must.Succeed(t, cluster.Start(t.Context()))
 	return func() {
 		cluster.Kill()
-		check(t, errors.Join(os.RemoveAll(dataDir), os.Rename(copied, dataDir)))
-		check(t, cluster.Start(t.Context()))
+		must.Succeed(t, errors.Join(os.RemoveAll(dataDir), os.Rename(copied, dataDir)))
+		must.Succeed(t, cluster.Start(t.Context()))
 		tally("restores of etcd from an older copy", 1)
 	}
 }
@@ -87,12 +88,12 @@ const detachEnv = "ASTERISM_TEST_DETACH"
 
 // detachUntilKilled deletes the hub with its edges, but stalls after the first transaction.
 func detachUntilKilled(endpoint string) {
-	conn := must((&etcd.Flags{Endpoints: []string{endpoint}}).Connect(context.Background()))
+	conn := must.Get((&etcd.Flags{Endpoints: []string{endpoint}}).Connect(context.Background()))
 	store := graphstore.New(conn.Client, graphstore.Options{Observer: graphstore.Observer{Committed: func(time.Duration) {
 		fmt.Println("sent")
 		_, _ = os.Stdin.Read(make([]byte, 1))
 	}}})
-	must(store.DeleteWithEdges(context.Background(), graph, graphstore.String("hub")))
+	must.Get(store.DeleteWithEdges(context.Background(), graph, graphstore.String("hub")))
 	os.Exit(0)
 }
 
@@ -109,14 +110,14 @@ func TestDeletingAHubSurvivesAKill(t *testing.T) {
 		}
 	}
 
-	child := exec.CommandContext(t.Context(), must(os.Executable()))
+	child := exec.CommandContext(t.Context(), must.Get(os.Executable()))
 	child.Env, child.Stderr = append(os.Environ(), detachEnv+"="+cluster.Members[0].URL), os.Stderr
-	proceed, reports := must(child.StdinPipe()), bufio.NewScanner(must(child.StdoutPipe()))
-	check(t, child.Start())
+	proceed, reports := must.Get(child.StdinPipe()), bufio.NewScanner(must.Get(child.StdoutPipe()))
+	must.Succeed(t, child.Start())
 	for reports.Scan() && expectSound(t, store).Edges > edges { // its first attempt only learns the schema
-		must(proceed.Write([]byte{0}))
+		must.Get(proceed.Write([]byte{0}))
 	}
-	check(t, child.Process.Kill())
+	must.Succeed(t, child.Process.Kill())
 	_ = child.Wait()
 	tally("kills in the middle of DELETE VERTEX WITH EDGE", 1)
 	if report := expectSound(t, store); report.Tags != 1 || report.Edges <= 1 || report.Edges > edges {
@@ -124,7 +125,7 @@ func TestDeletingAHubSurvivesAKill(t *testing.T) {
 	}
 
 	_, err := store.DeleteWithEdges(t.Context(), graph, graphstore.String("hub"))
-	check(t, err)
+	must.Succeed(t, err)
 	if report := expectSound(t, store); report.Tags != 0 || report.Edges != 1 {
 		t.Errorf("%d tags and %d edges are left", report.Tags, report.Edges)
 	}
@@ -145,7 +146,7 @@ func fill(t *testing.T, store *graphstore.Store) (written int) {
 		if graphstore.ReasonOf(err) == graphstore.StoreFull {
 			break
 		}
-		if check(t, err); written > 10_000 {
+		if must.Succeed(t, err); written > 10_000 {
 			t.Fatal("the quota is not enforced")
 		}
 	}
@@ -171,10 +172,10 @@ func TestAFullEmbeddedStoreRecoversOnceFreed(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			store := open(t, connect(t, etcd.Flags{DataDir: t.TempDir(), QuotaBytes: smallQuota}))
-			check(t, free(store, fill(t, store)))
+			must.Succeed(t, free(store, fill(t, store)))
 			createGraph(t, store)
 			for i := range 20 {
-				eventually(t, func() error { _, err := store.Write(t.Context(), graph, bulky(i)); return err })
+				must.Eventually(t, func() error { _, err := store.Write(t.Context(), graph, bulky(i)); return err })
 			}
 		})
 	}
@@ -186,10 +187,10 @@ func TestAFullExternalStoreRecoversOnceItsAdministratorHasFreedIt(t *testing.T) 
 	store := open(t, admin)
 	fill(t, store)
 	_, err := store.DropSpace(t.Context(), graph)
-	check(t, err)
-	must(admin.Compact(t.Context(), must(admin.Get(t.Context(), "any")).Header.Revision, clientv3.WithCompactPhysical()))
-	must(admin.Defragment(t.Context(), cluster.Members[0].URL))
-	must(admin.AlarmDisarm(t.Context(), &clientv3.AlarmMember{}))
+	must.Succeed(t, err)
+	must.Get(admin.Compact(t.Context(), must.Get(admin.Get(t.Context(), "any")).Header.Revision, clientv3.WithCompactPhysical()))
+	must.Get(admin.Defragment(t.Context(), cluster.Members[0].URL))
+	must.Get(admin.AlarmDisarm(t.Context(), &clientv3.AlarmMember{}))
 	createGraph(t, store)
 	write(t, store, bulky(0))
 }

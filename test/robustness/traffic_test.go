@@ -15,6 +15,7 @@ import (
 	"github.com/anishathalye/porcupine"
 
 	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 const (
@@ -27,7 +28,7 @@ const (
 
 var (
 	errReplyDropped = errors.New("the test dropped the reply")
-	incrementIfEven = must(graphstore.ParseChange([]string{"n = n + 1"}, "n % 2 == 0", []string{"n"}))
+	incrementIfEven = must.Get(graphstore.ParseChange([]string{"n = n + 1"}, "n % 2 == 0", []string{"n"}))
 )
 
 // traffic records what clients of several stores see of one set of counters.
@@ -67,7 +68,7 @@ func record(t *testing.T, stores []*graphstore.Store, hub string, random *rand.R
 
 func (tr *traffic) awaitCalm() {
 	goal := tr.succeeded.Load() + calmOperations
-	eventually(tr.t, func() error {
+	must.Eventually(tr.t, func() error {
 		if missing := goal - tr.succeeded.Load(); missing > 0 {
 			return fmt.Errorf("the stores make no progress: %d operations to go", missing)
 		}
@@ -176,7 +177,7 @@ func (tr *traffic) readAt(ctx context.Context, snapshot *graphstore.Snapshot, fr
 	got := response{read: counters{absent, absent, absent}}
 	note := func(edge *graphstore.Record) {
 		if edge != nil {
-			got.read[must(strconv.Atoi(string(edge.Key.VID.(graphstore.String))))] = int64(edge.Values[0].(graphstore.Int))
+			got.read[must.Get(strconv.Atoi(string(edge.Key.VID.(graphstore.String))))] = int64(edge.Values[0].(graphstore.Int))
 		}
 	}
 	if fromHub {

@@ -22,7 +22,10 @@ func (c *remote) Describe(ctx context.Context, space string, revision int64) (*b
 // Scan implements backend.Backend.
 func (c *remote) Scan(ctx context.Context, space, schema string, revision int64, visit func(backend.Record) error) error {
 	request := c.stream(v1alpha1.ScanStream, space, revision).Param(v1alpha1.SchemaParameter, schema)
-	return receive(ctx, request, func(record v1alpha1.Record) error { return visit(record.In(schema)) })
+	return receive(ctx, request, func(record v1alpha1.Record) error {
+		key := graphstore.Key{Schema: schema, VID: record.VID.Value, Dst: record.Dst.Value, Rank: record.Rank}
+		return visit(backend.Record{Key: key, Values: record.PlainValues()})
+	})
 }
 
 // Watch implements backend.Backend.
@@ -38,7 +41,7 @@ func (c *remote) Check(ctx context.Context, space string) (graphstore.Report, er
 // Backup implements backend.Backend.
 func (c *remote) Backup(ctx context.Context, w io.Writer) (info graphstore.BackupInfo, err error) {
 	err = receive(ctx, c.stream(v1alpha1.BackupStream, "", 0), func(piece v1alpha1.BackupPiece) error {
-		info = piece.Info
+		info = graphstore.BackupInfo(piece.Info)
 		_, err := w.Write(piece.Data)
 		return err
 	})

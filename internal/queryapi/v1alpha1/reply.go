@@ -4,8 +4,7 @@ import (
 	"encoding/json"
 
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
-	"github.com/asterism-graph/asterism/internal/query"
-	"github.com/asterism-graph/asterism/internal/render"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
 // Reply is the JSON answer to a request: either Error, or the rest.
@@ -18,21 +17,8 @@ type Reply struct {
 	Error    *diag.Error         `json:"error,omitempty"`
 }
 
-// NewReply returns the documented JSON form of a result, in which no list is ever null.
-func NewReply(result *query.Result) Reply { return replyWith(result, render.JSONRows(result.Rows)) }
-
-// NewTypedReply is NewReply with rows that ValueRows can read back.
-func NewTypedReply(result *query.Result) (Reply, error) {
-	rows, err := typedRows(result.Rows)
-	return replyWith(result, rows), err
-}
-
-func replyWith(result *query.Result, rows [][]json.RawMessage) Reply {
-	return Reply{
-		Columns:  append([]string{}, result.Columns...),
-		Rows:     rows,
-		Revision: &result.Revision,
-		Warnings: append([]string{}, result.Warnings...),
-		Result:   string(result.Result),
-	}
+// PlainRows returns each value of rows in the documented JSON form.
+func PlainRows(rows [][]value.Value) [][]json.RawMessage {
+	cells, _ := mapCells(rows, func(v value.Value) (json.RawMessage, error) { return value.JSON(v), nil })
+	return cells
 }

@@ -1,9 +1,8 @@
 package v1alpha1
 
 import (
-	"github.com/asterism-graph/asterism/graphstore"
-	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
 // A stream is requested with
@@ -40,11 +39,20 @@ type Frame[T any] struct {
 
 // BackupPiece is the next part of a backup file or, last of all, its description.
 type BackupPiece struct {
-	Data []byte                `json:"data,omitempty"`
-	Info graphstore.BackupInfo `json:"info,omitzero"`
+	Data []byte     `json:"data,omitempty"`
+	Info BackupInfo `json:"info,omitzero"`
 }
 
-// Record is a backend.Record, less the name of its schema.
+// BackupInfo describes a backup, field for field as the store does.
+type BackupInfo struct {
+	Namespace string `json:"namespace,omitempty"`
+	Revision  int64  `json:"revision"`
+	Spaces    int    `json:"spaces"`
+	Records   int    `json:"records"`
+	Receipts  int    `json:"receipts"`
+}
+
+// Record is one tag of a vertex, or an edge, less the name of its schema.
 type Record struct {
 	VID    Typed   `json:"vid"`
 	Dst    Typed   `json:"dst,omitzero"`
@@ -52,13 +60,10 @@ type Record struct {
 	Values []Typed `json:"values"`
 }
 
-// NewRecord returns the form of r that is sent.
-func NewRecord(r backend.Record) Record {
-	return Record{VID: wrap(r.Key.VID), Dst: wrap(r.Key.Dst), Rank: r.Key.Rank, Values: mapSlice(r.Values, wrap)}
+// NewRecord returns the form in which a record is sent. dst is nil for a vertex.
+func NewRecord(vid, dst value.Value, rank int64, values []value.Value) Record {
+	return Record{VID: wrap(vid), Dst: wrap(dst), Rank: rank, Values: mapSlice(values, wrap)}
 }
 
-// In undoes NewRecord, given the name of the schema.
-func (r Record) In(schema string) backend.Record {
-	key := graphstore.Key{Schema: schema, VID: r.VID.Value, Dst: r.Dst.Value, Rank: r.Rank}
-	return backend.Record{Key: key, Values: mapSlice(r.Values, unwrap)}
-}
+// PlainValues returns Values as NewRecord was given them.
+func (r Record) PlainValues() []value.Value { return mapSlice(r.Values, unwrap) }

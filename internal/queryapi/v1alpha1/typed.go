@@ -144,12 +144,12 @@ func (in tagged) value() (value.Value, error) {
 	return nil, errors.New("a value is of a type that this version does not know")
 }
 
-// typedRows returns each value of rows as the JSON of a Typed.
-func typedRows(rows [][]value.Value) ([][]json.RawMessage, error) {
+// TypedRows returns each value of rows as the JSON of a Typed.
+func TypedRows(rows [][]value.Value) ([][]json.RawMessage, error) {
 	return mapCells(rows, func(v value.Value) (json.RawMessage, error) { return Typed{v}.MarshalJSON() })
 }
 
-// ValueRows undoes typedRows.
+// ValueRows undoes TypedRows.
 func ValueRows(rows [][]json.RawMessage) ([][]value.Value, error) {
 	return mapCells(rows, func(cell json.RawMessage) (value.Value, error) {
 		var t Typed

@@ -19,7 +19,7 @@ func TestTypedRowsLoseNothing(t *testing.T) {
 		value.List(nil), value.Set{value.Int(1)}, value.Map{}, value.Map{"vid": value.List{value.Float(2)}},
 		a, e, &value.Path{Vertices: []*value.Vertex{a, {VID: value.Int(1)}}, Edges: []*value.Edge{e}},
 	}
-	sent, err := typedRows([][]value.Value{row})
+	sent, err := TypedRows([][]value.Value{row})
 	if err != nil {
 		t.Fatal(err)
 	}

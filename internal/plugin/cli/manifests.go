@@ -1,0 +1,222 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/backend"
+	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/plugin/manifest"
+)
+
+const diffName = "diff"
+
+// The exit codes of kubectl diff.
+const (
+	exitDifferent  = 1
+	exitDiffFailed = 2
+)
+
+// scratchQuota is the most that etcd advises, so that a copy of any live graph fits.
+const scratchQuota = 8 << 30
+
+// scratchStore returns an empty store that discard removes.
+func scratchStore(ctx context.Context) (store *graphstore.Store, discard func(), err error) {
+	dir, err := os.MkdirTemp("", "kubectl-ngql-")
+	if err != nil {
+		return nil, nil, err
+	}
+	server, err := etcd.StartEmbedded(ctx, etcd.EmbeddedConfig{Dir: dir, QuotaBytes: scratchQuota, NoSync: true})
+	if err != nil {
+		return nil, nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	store = graphstore.New(server.Client(), graphstore.Options{})
+	return store, func() {
+		store.Close()
+		server.Close()
+		_ = os.RemoveAll(dir) // It is in the temporary directory, and the command's work is done.
+	}, nil
+}
+
+func (a *app) loadManifests(ctx context.Context, paths []string, namespace string) (*manifest.Set, error) {
+	opts := manifest.Options{Namespace: namespace, Encoding: a.encoding}
+	if slices.Contains(paths, stdinName) {
+		stdin := a.stdin(ctx)
+		defer stdin.Close()
+		opts.Stdin = stdin
+	}
+	return manifest.Load(paths, opts)
+}
+
+// openManifests applies the files of --manifests to a throw-away store.
+func (a *app) openManifests(ctx context.Context) (*place, error) {
+	namespace := a.location.directNamespace()
+	set, err := a.loadManifests(ctx, a.location.manifests, namespace)
+	if err != nil {
+		return nil, err
+	}
+	// Where the files agree on a namespace, every other one is empty.
+	if named := set.Namespaces(); len(named) == 1 && *a.location.cluster.Namespace == "" {
+		namespace = named[0]
+	}
+	store, discard, err := scratchStore(ctx)
+	if err != nil {
+		return nil, err
+	}
+	results, err := set.Apply(ctx, store)
+	if err != nil {
+		discard()
+		return nil, err
+	}
+	for _, result := range results {
+		if !result.Ready() {
+			a.notef("Warning: %s", result)
+		}
+	}
+	return localPlace(store, namespace, discard), nil
+}
+
+// addPathsFlag adds -f, and has the command take further paths as arguments, as a shell's * gives them.
+func addPathsFlag(cmd *cobra.Command, paths *[]string) {
+	cmd.Flags().StringArrayVarP(paths, "filename", "f", nil, "File or directory of manifests, or - for standard input; may be repeated")
+	cmd.Flags().BoolP("recursive", "R", true, "Directories are always read to any depth")
+	cmd.Flags().Lookup("recursive").Hidden = true // It is there for hands that are used to kubectl.
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if *paths = append(*paths, args...); len(*paths) == 0 {
+			return usageError(cmd, errors.New("name the manifests with -f"))
+		}
+		return nil
+	}
+}
+
+type validateFlags struct {
+	paths  []string
+	format reportFormat
+	strict bool
+}
+
+func (a *app) validateCommand() *cobra.Command {
+	var f validateFlags
+	cmd := &cobra.Command{
+		Use:   "validate -f DIR",
+		Short: "Check manifests without a cluster",
+		Long: `Report every problem in a set of manifests, with its file and line, by applying them to a throw-away
+store with the operator's own code. The files are taken for the whole graph.
+
+The exit code is 1 if there is an error, or with --strict a warning.`,
+		Example: `  kubectl ngql validate -f ./graph
+  kubectl kustomize ./overlays/prod | kubectl ngql validate -f -`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return interruptible(cmd.Context(), func(ctx context.Context) error { return a.validate(ctx, f) })
+		},
+	}
+	addPathsFlag(cmd, &f.paths)
+	f.format.addTo(cmd)
+	cmd.Flags().BoolVar(&f.strict, "strict", false, "Fail on warnings too, such as an edge to a missing vertex")
+	return cmd
+}
+
+func (a *app) validate(ctx context.Context, f validateFlags) error {
+	set, err := a.loadManifests(ctx, f.paths, a.location.directNamespace())
+	if err != nil {
+		return err
+	}
+	store, discard, err := scratchStore(ctx)
+	if err != nil {
+		return err
+	}
+	defer discard()
+	problems, err := set.Validate(ctx, store)
+	if err != nil {
+		return err
+	}
+	found := map[manifest.Severity]int{}
+	for _, problem := range problems {
+		found[problem.Severity]++
+		if err := f.format.write(a.out, problem, diag.Printable(problem.String())+"\n"); err != nil {
+			return err
+		}
+	}
+	a.notef("Checked %s: %s and %s.", count(len(set.Resources), "resource"),
+		count(found[manifest.Error], "error"), count(found[manifest.Warning], "warning"))
+	if manifest.HasErrors(problems) || f.strict && len(problems) > 0 {
+		return errReported
+	}
+	return nil
+}
+
+func (a *app) diffCommand() *cobra.Command {
+	var paths []string
+	cmd := &cobra.Command{
+		Use:   diffName + " -f DIR",
+		Short: "Show what applying manifests would change in the graph",
+		Long: `Apply manifests to a throw-away copy of the live graph, and show what changed, yields included.
+Nothing is written. Making the copy needs the right to read all the spaces of each namespace.
+
+The exit code is 0 if nothing would change, 1 if something would, and 2 after an error.`,
+		Example: `  kubectl ngql diff -f ./graph
+  kubectl ngql diff -f ./graph --manifests ../main/graph`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return interruptible(cmd.Context(), func(ctx context.Context) error {
+				live, err := a.open(ctx, cmd.Flags())
+				if err != nil {
+					return err
+				}
+				defer live.close()
+				return a.diff(ctx, live, paths)
+			})
+		},
+	}
+	addPathsFlag(cmd, &paths)
+	return cmd
+}
+
+func (a *app) diff(ctx context.Context, live *place, paths []string) error {
+	set, err := a.loadManifests(ctx, paths, live.namespace)
+	if err != nil {
+		return err
+	}
+	store, discard, err := scratchStore(ctx)
+	if err != nil {
+		return err
+	}
+	defer discard()
+	for _, namespace := range set.Namespaces() {
+		if err := copyNamespace(ctx, live.in(namespace), store); err != nil {
+			return fmt.Errorf("copying namespace %s: %w", namespace, err)
+		}
+	}
+	diff, err := set.Diff(ctx, store)
+	if err != nil || diff.IsEmpty() {
+		return err
+	}
+	if _, err := io.WriteString(a.out, diff.String()); err != nil {
+		return err
+	}
+	return &exitError{code: exitDifferent}
+}
+
+func copyNamespace(ctx context.Context, from backend.Backend, to *graphstore.Store) error {
+	file, err := os.CreateTemp("", "kubectl-ngql-")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	defer file.Close()
+	if _, err := from.Backup(ctx, file); err != nil {
+		return err
+	}
+	if _, err := file.Seek(0, io.SeekStart); err != nil {
+		return err
+	}
+	_, err = to.Restore(ctx, file)
+	return err
+}

@@ -1,0 +1,153 @@
+// Package manifest judges and applies a checkout of manifests without a cluster. It has no rules of
+// its own about graphs: the API server's libraries judge a resource against the CRDs, and
+// internal/resource applies it to a store, as the controllers would.
+//
+// Load reads the files into a Set, which serves three commands. Each needs a throw-away store:
+//
+//	problems, err := set.Validate(ctx, empty) // every Problem; fail the check if HasErrors
+//	results, err := set.Apply(ctx, empty)     // then query the store; tell of each Result that is not Ready
+//	diff, err := set.Diff(ctx, copyOfLive)    // holds set.Namespaces(), receipts included
+//
+// Apply and Diff refuse a Set in which Load found errors, as the API server would; the error lists them.
+package manifest
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/asterism-graph/asterism/api/v1alpha1"
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/resource"
+)
+
+// Set is the resources of some files.
+type Set struct {
+	// Resources are in the order of the files. Of two with one name, only the first is here.
+	Resources []*Resource
+
+	byOwner  map[graphstore.Owner]*Resource
+	problems []Problem
+}
+
+// Resource is a resource with the place that it came from.
+type Resource struct {
+	Place
+	// Object is what the API server would store.
+	Object v1alpha1.Object
+
+	spec   resource.Spec
+	source source
+	// refused lists the fields for which the API server would refuse the resource.
+	refused []string
+}
+
+// String returns Kind/name.
+func (r *Resource) String() string { return r.owner().String() }
+
+func (r *Resource) owner() graphstore.Owner { return r.spec.Version.Owner }
+
+func (r *Resource) isDefinition() bool {
+	kind := r.owner().Kind
+	return kind == v1alpha1.GraphSpaceKind || kind == v1alpha1.TagKind || kind == v1alpha1.EdgeTypeKind
+}
+
+// Namespaces returns the namespaces of the resources, sorted.
+func (s *Set) Namespaces() []string {
+	var namespaces []string
+	for _, r := range s.Resources {
+		namespaces = append(namespaces, r.owner().Namespace)
+	}
+	slices.Sort(namespaces)
+	return slices.Compact(namespaces)
+}
+
+// err lists the errors that Load found, if there are any.
+func (s *Set) err() error {
+	var errs []error
+	for _, p := range tidy(s.problems) {
+		if p.Severity == Error {
+			errs = append(errs, errors.New(p.String()))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// Place is a line of a file. Lines count from 1.
+type Place struct {
+	File string `json:"file"`
+	Line int    `json:"line"`
+}
+
+// String returns file:line.
+func (p Place) String() string { return fmt.Sprintf("%s:%d", p.File, p.Line) }
+
+// Severity says whether a Problem should fail a check.
+type Severity string
+
+// The severities.
+const (
+	// Error is for a resource that would not become Ready, or would store what its author did not write.
+	Error Severity = "error"
+	// Warning is for one that would become Ready, and is probably a mistake all the same.
+	Warning Severity = "warning"
+)
+
+// Problem is something wrong at one place.
+type Problem struct {
+	Place
+	Severity Severity `json:"severity"`
+	// Resource is Kind/name, or empty if the file could not be read that far.
+	Resource string `json:"resource,omitempty"`
+	// Field is a path such as spec.edges[3].dst, or empty.
+	Field   string `json:"field,omitempty"`
+	Message string `json:"message"`
+}
+
+// String returns one line in the form that editors and CI systems link: `file:line: error: ...`.
+func (p Problem) String() string {
+	parts := []string{p.Place.String(), string(p.Severity), p.Resource, p.Field, p.Message}
+	return diag.Printable(strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ": "))
+}
+
+// HasErrors reports whether any of the problems is an Error.
+func HasErrors(problems []Problem) bool {
+	return slices.ContainsFunc(problems, func(p Problem) bool { return p.Severity == Error })
+}
+
+func (r *Resource) problem(severity Severity, field, format string, args ...any) Problem {
+	return Problem{r.placeOf(field), severity, r.String(), field, fmt.Sprintf(format, args...)}
+}
+
+// wrongValue is an Error about a value, which may not be the one that its author sees in the file.
+func (r *Resource) wrongValue(field, message string) Problem {
+	return r.problem(Error, field, "%s%s", message, r.source.spelling(field))
+}
+
+func (r *Resource) placeOf(field string) Place { return Place{r.File, r.source.lineOf(field)} }
+
+// tidy sorts problems by place. One mistake often trips several checks, so a field that has an
+// error keeps only the first.
+func tidy(problems []Problem) []Problem {
+	type spot struct {
+		Place
+		resource, field string
+	}
+	firstError := map[spot]int{}
+	for i, p := range slices.Backward(problems) {
+		if p.Severity == Error && p.Field != "" {
+			firstError[spot{p.Place, p.Resource, p.Field}] = i
+		}
+	}
+	var kept []Problem
+	for i, p := range problems {
+		if first, ok := firstError[spot{p.Place, p.Resource, p.Field}]; !ok || first == i {
+			kept = append(kept, p)
+		}
+	}
+	slices.SortStableFunc(kept, func(a, b Problem) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line)) })
+	return kept
+}
