@@ -2,6 +2,10 @@
 //
 // A request is parsed and authorized whole. Each statement is then checked against the schema and
 // turned into a plan: a chain of row operators over one snapshot, ending in a result or in one write.
+//
+// This package is the entry, and has pipes and writes. Below it, access lists the rights that a request
+// needs; catalog, native and cypher check and plan the other statements; session has the state that
+// they share; and exec and paths do the running.
 package query
 
 import (
@@ -15,6 +19,8 @@ import (
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/access"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // DefaultTimeout is the default of Options.Timeout.
@@ -35,7 +41,7 @@ type Options struct {
 	MaxRows int
 	// MaxMemory bounds the estimated bytes of the values that a request has in use.
 	MaxMemory int64
-	// Timeout bounds the wait for a turn, and then the work that a request does up to its next write.
+	// Timeout bounds the wait for a free slot, and then the work that a request does up to its next write.
 	Timeout time.Duration
 	// MaxConcurrent bounds the requests that work at once, which leaves processors for reconciling.
 	// One that waits for a write to commit does not count.
@@ -46,10 +52,10 @@ type Options struct {
 type Engine struct {
 	store  *graphstore.Store
 	limits Options
-	turns  chan struct{}
+	slots  chan struct{}
 }
 
-// New returns an Engine on store.
+// New reslots an Engine on store.
 func New(store *graphstore.Store, opts Options) *Engine {
 	limits := Options{
 		MaxRequestBytes: cmp.Or(opts.MaxRequestBytes, defaultMaxRequestBytes),
@@ -58,8 +64,11 @@ func New(store *graphstore.Store, opts Options) *Engine {
 		Timeout:         cmp.Or(opts.Timeout, DefaultTimeout),
 		MaxConcurrent:   cmp.Or(opts.MaxConcurrent, defaultMaxConcurrent),
 	}
-	return &Engine{store: store, limits: limits, turns: make(chan struct{}, limits.MaxConcurrent)}
+	return &Engine{store: store, limits: limits, slots: make(chan struct{}, limits.MaxConcurrent)}
 }
+
+// Access is a right that a request needs.
+type Access = access.Right
 
 // Request is one or more statements.
 type Request struct {
@@ -94,8 +103,11 @@ func (e *Engine) Execute(ctx context.Context, req Request) (result *Result, err 
 		return nil, diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the request has %d bytes and the limit is %d; split it, or use kubectl ngql import",
 			len(req.Text), e.limits.MaxRequestBytes)
 	}
-	x := newExecution(ctx, e, req)
-	defer x.endTurn()
+	config := session.Config{
+		Store: e.store, Namespace: req.Namespace, AtRevision: req.AtRevision, Timeout: e.limits.Timeout, MaxMemory: e.limits.MaxMemory, Slots: e.slots,
+	}
+	x := &execution{session.New(ctx, config, req.Space), req, e.limits.MaxRows}
+	defer x.ReleaseSlot()
 	defer func() {
 		if r := recover(); r != nil {
 			slog.ErrorContext(ctx, "query panicked", "panic", r, "stack", string(debug.Stack()))
@@ -103,9 +115,9 @@ func (e *Engine) Execute(ctx context.Context, req Request) (result *Result, err 
 		}
 	}()
 	if result, err = x.run(); err != nil {
-		explained := x.explain(err, diag.Pos{})
-		if x.lastWrite > 0 {
-			explained.Message += fmt.Sprintf(" (earlier writes, up to the one on line %d, have taken effect)", x.lastWrite)
+		explained := x.Classify(err, diag.Pos{})
+		if x.LastWrite > 0 {
+			explained.Message += fmt.Sprintf(" (earlier writes, up to the one on line %d, have taken effect)", x.LastWrite)
 		}
 		return nil, explained
 	}

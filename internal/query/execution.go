@@ -5,98 +5,45 @@ import (
 	"errors"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
-	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/access"
+	"github.com/asterism-graph/asterism/internal/query/catalog"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
-// execution is the state of one request. It is used by one goroutine.
+// execution runs the statements of one request.
 type execution struct {
-	*Engine
+	*session.Session
 	request Request
-	// caller is the context of the request. ctx adds the time limit, and is set while it has a turn.
-	caller, ctx context.Context
-	cancel      context.CancelFunc
-	env         *expr.Env
-
-	spaceName string
-	variables map[string]*plan
-	// snapshot and space are loaded on first use, and forgotten after a write.
-	snapshot *graphstore.Snapshot
-	space    *graphstore.Space
-
-	revision int64
-	// lastWrite is the line of the last statement that changed the store, and line that of the current one.
-	line, lastWrite int
-	warnings        []string
+	maxRows int
 }
 
 // action is a statement that has passed its checks.
 type action func() (*Result, error)
 
-var errTimeLimit = errors.New("time limit")
-
-func newExecution(ctx context.Context, e *Engine, req Request) *execution {
-	return &execution{
-		Engine: e, request: req, caller: ctx, ctx: ctx, env: expr.NewEnv(ctx, e.limits.MaxMemory),
-		spaceName: req.Space, variables: map[string]*plan{},
-	}
-}
-
-// takeTurn waits until the request may work, and starts its clock.
-func (x *execution) takeTurn() error {
-	if x.cancel != nil {
-		return nil
-	}
-	select {
-	case x.turns <- struct{}{}:
-	default:
-		waiting, cancel := context.WithTimeoutCause(x.caller, x.limits.Timeout, diag.Errorf(diag.LimitExceeded, diag.Pos{},
-			"%d other queries kept the server busy for %s; try again", x.limits.MaxConcurrent, x.limits.Timeout))
-		defer cancel()
-		select {
-		case x.turns <- struct{}{}:
-		case <-waiting.Done():
-			return context.Cause(waiting)
-		}
-	}
-	x.ctx, x.cancel = context.WithTimeoutCause(x.caller, x.limits.Timeout, errTimeLimit)
-	x.env.Resume(x.ctx)
-	return nil
-}
-
-func (x *execution) endTurn() {
-	if x.cancel != nil {
-		x.cancel()
-		x.ctx, x.cancel = x.caller, nil
-		<-x.turns
-	}
-}
-
 func (x *execution) run() (*Result, error) {
-	if err := x.takeTurn(); err != nil {
+	if err := x.AcquireSlot(); err != nil {
 		return nil, err
 	}
 	statements, err := syntax.Parse(x.request.Text)
 	if err != nil {
 		return nil, err
 	}
-	needs := needsOf(statements, x.request.Space)
-	if err := x.authorize(needs); err != nil {
+	required := access.NeedsOf(statements, x.request.Space)
+	if err := x.authorize(required); err != nil {
 		return nil, err
 	}
-	if x.request.AtRevision != 0 || !needs.onlyReadData() {
+	if x.request.AtRevision != 0 || !required.OnlyReadData() {
 		return x.runAll(statements)
 	}
 	var result *Result
-	err = x.store.Read(x.ctx, func(ctx context.Context, snapshot *graphstore.Snapshot) (err error) {
-		attempt := newExecution(ctx, x.Engine, x.request)
-		attempt.cancel = x.cancel // it works in x's turn, which only a write would end
-		attempt.snapshot, attempt.revision = snapshot, snapshot.Revision()
+	err = x.Store.Read(x.Ctx, func(ctx context.Context, snapshot *graphstore.Snapshot) (err error) {
+		attempt := &execution{x.Attempt(ctx, snapshot), x.request, x.maxRows}
 		result, err = attempt.runAll(statements)
 		return err
 	})
@@ -106,8 +53,8 @@ func (x *execution) run() (*Result, error) {
 func (x *execution) runAll(statements []syntax.Statement) (_ *Result, err error) {
 	result, checked := &Result{}, 0
 	for i, s := range statements {
-		if err := x.takeTurn(); err != nil {
-			return nil, x.explain(err, s.Pos())
+		if err := x.AcquireSlot(); err != nil {
+			return nil, x.Classify(err, s.Pos())
 		}
 		if i >= checked {
 			checked = i + untilDefinition(statements[i:])
@@ -116,7 +63,7 @@ func (x *execution) runAll(statements []syntax.Statement) (_ *Result, err error)
 			}
 		}
 		if result, err = x.execute(s); err != nil {
-			return nil, x.explain(err, s.Pos())
+			return nil, x.Classify(err, s.Pos())
 		}
 	}
 	// Only now, since the rows of a variable keep EMPTY apart from NULL.
@@ -125,7 +72,7 @@ func (x *execution) runAll(statements []syntax.Statement) (_ *Result, err error)
 			r[i] = value.Plain(v)
 		}
 	}
-	result.Revision, result.Warnings, result.Space = x.revision, x.warnings, x.spaceName
+	result.Revision, result.Warnings, result.Space = x.Revision, x.Warnings, x.SpaceName
 	return result, nil
 }
 
@@ -145,31 +92,31 @@ func (x *execution) rehearse(statements []syntax.Statement) error {
 	if len(statements) == 1 {
 		return nil
 	}
-	spaceName, variables, mark := x.spaceName, maps.Clone(x.variables), x.env.Mark()
+	spaceName, variables, mark := x.SpaceName, maps.Clone(x.Variables), x.Env.Mark()
 	for _, s := range statements {
 		if _, err := x.prepare(s); err != nil {
-			return x.explain(err, s.Pos())
+			return x.Classify(err, s.Pos())
 		}
-		x.env.Rewind(mark)
+		x.Env.Rewind(mark)
 	}
-	x.spaceName, x.variables = spaceName, variables
+	x.SpaceName, x.Variables = spaceName, variables
 	return nil
 }
 
 func (x *execution) execute(s syntax.Statement) (*Result, error) {
-	defer x.env.Rewind(x.env.Mark())
-	x.line = s.Pos().Line
-	held := x.env.Held()
+	defer x.Env.Rewind(x.Env.Mark())
+	x.Line = s.Pos().Line
+	held := x.Env.Held()
 	act, err := x.prepare(s)
 	if err != nil {
 		return nil, err
 	}
 	result, err := act()
 	// Only the rows of a variable outlive their statement.
-	x.env.Release(x.env.Held() - held)
+	x.Env.Release(x.Env.Held() - held)
 	if _, isAssignment := s.(*syntax.Assign); isAssignment && err == nil {
 		for _, r := range result.Rows {
-			x.env.Hold(value.SizeOfAll(r))
+			x.Env.Hold(value.SizeOfAll(r))
 		}
 	}
 	return result, err
@@ -178,13 +125,13 @@ func (x *execution) execute(s syntax.Statement) (*Result, error) {
 // prepare checks s against the schema. It changes the current space and declares variables, but
 // leaves the store alone.
 func (x *execution) prepare(statement syntax.Statement) (action, error) {
-	if act, err := x.prepareDefinition(statement); act != nil || err != nil {
-		return act, err
+	if define, err := catalog.Prepare(x.Session, statement); define != nil || err != nil {
+		return func() (*Result, error) { return &Result{}, define() }, err
 	}
 	switch s := statement.(type) {
 	case *syntax.Use:
-		x.spaceName = s.Space.Text
-		return func() (*Result, error) { return &Result{}, nil }, x.open(s.Space)
+		x.SpaceName = s.Space.Text
+		return func() (*Result, error) { return &Result{}, nil }, x.Open(s.Space)
 	case *syntax.Assign:
 		return x.prepareAssignment(s)
 	}
@@ -193,15 +140,15 @@ func (x *execution) prepare(statement syntax.Statement) (action, error) {
 }
 
 func (x *execution) prepareAssignment(s *syntax.Assign) (action, error) {
-	if x.variables[s.Variable] != nil {
-		return nil, semantic(s, "$%s is already assigned; choose another name", s.Variable)
+	if x.Variables[s.Variable] != nil {
+		return nil, syntax.Refuse(s, "$%s is already assigned; choose another name", s.Variable)
 	}
 	columns, act, err := x.prepareQuery(s.Query)
 	if err != nil {
 		return nil, err
 	}
-	var rows []row
-	x.variables[s.Variable] = &plan{columns: columns, rows: func(emit sink) error { return x.replay(rows)(emit) }}
+	var rows []exec.Row
+	x.Variables[s.Variable] = &exec.Plan{Columns: columns, Rows: func(emit exec.Sink) error { return x.Replay(rows)(emit) }}
 	return func() (*Result, error) {
 		result, err := act()
 		if err == nil {
@@ -212,7 +159,7 @@ func (x *execution) prepareAssignment(s *syntax.Assign) (action, error) {
 }
 
 // prepareQuery checks a query, which may end in a write.
-func (x *execution) prepareQuery(s syntax.Statement) ([]column, action, error) {
+func (x *execution) prepareQuery(s syntax.Statement) ([]exec.Column, action, error) {
 	last := s
 	for pipe, ok := last.(*syntax.Pipe); ok; pipe, ok = last.(*syntax.Pipe) {
 		last = pipe.Right
@@ -225,97 +172,37 @@ func (x *execution) prepareQuery(s syntax.Statement) ([]column, action, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return p.columns, func() (*Result, error) { return x.collect(p) }, nil
+	return p.Columns, func() (*Result, error) { return x.collect(p) }, nil
 }
 
-func (x *execution) collect(p *plan) (*Result, error) {
-	result := &Result{Columns: titles(p.columns)}
-	held := x.reserve()
-	return result, p.rows(func(r row) error {
-		if len(result.Rows) == x.limits.MaxRows {
-			return diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the result has more than %d rows; narrow it with WHERE or LIMIT", x.limits.MaxRows)
+func (x *execution) collect(p *exec.Plan) (*Result, error) {
+	result := &Result{Columns: exec.Titles(p.Columns)}
+	held := x.Reserve()
+	return result, p.Rows(func(r exec.Row) error {
+		if len(result.Rows) == x.maxRows {
+			return diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the result has more than %d rows; narrow it with WHERE or LIMIT", x.maxRows)
 		}
 		result.Rows = append(result.Rows, slices.Clone(r))
-		return held.add(value.SizeOfAll(r))
+		return held.Add(value.SizeOfAll(r))
 	})
 }
 
-func (x *execution) ref(space string) graphstore.SpaceRef {
-	return graphstore.SpaceRef{Namespace: x.request.Namespace, Name: space}
-}
-
-func (x *execution) takeSnapshot() (err error) {
-	switch {
-	case x.snapshot != nil:
-		return nil
-	case x.request.AtRevision != 0:
-		x.snapshot, err = x.store.SnapshotAt(x.ctx, x.request.AtRevision)
-	default:
-		x.snapshot, err = x.store.Snapshot(x.ctx)
-	}
-	if err == nil {
-		x.revision = x.snapshot.Revision()
-	}
-	return err
-}
-
-// open loads the current space into x.space, for the node that needs it.
-func (x *execution) open(at syntax.Node) (err error) {
-	if x.spaceName == "" {
-		return semantic(at, "no space is chosen; start with USE, or pass --space")
-	}
-	if x.space == nil || x.space.Name != x.spaceName {
-		x.space, err = x.loadSpace(x.spaceName, at)
-	}
-	return err
-}
-
-func (x *execution) loadSpace(name string, at syntax.Node) (*graphstore.Space, error) {
-	if err := x.takeSnapshot(); err != nil {
-		return nil, err
-	}
-	space, err := x.snapshot.Space(x.ctx, x.ref(name))
-	if err != nil {
-		return nil, x.explain(err, at.Pos())
-	}
-	return space, nil
-}
-
-func semantic(at syntax.Node, format string, args ...any) error {
-	return diag.Errorf(diag.Semantic, at.Pos(), format, args...)
-}
-
-func tooMany(at syntax.Node, what string) error {
-	return diag.Errorf(diag.LimitExceeded, at.Pos(), "more than %d %s; split the statement", syntax.MaxColumns, what)
-}
-
-var storeReasons = map[graphstore.Reason]diag.Reason{
-	graphstore.SpaceNotFound:     diag.Semantic,
-	graphstore.SchemaNotFound:    diag.Semantic,
-	graphstore.UnknownProperty:   diag.Semantic,
-	graphstore.InvalidExpression: diag.Semantic,
-	graphstore.TooLarge:          diag.LimitExceeded,
-	graphstore.StoreUnavailable:  diag.Unavailable,
-	graphstore.StoreFull:         diag.Unavailable,
-	graphstore.WriteConflict:     diag.Unavailable,
-}
-
-// explain turns any error into a *diag.Error, at pos unless it has a place of its own.
-func (x *execution) explain(err error, pos diag.Pos) *diag.Error {
-	explained := &diag.Error{Reason: diag.Execution, Message: err.Error(), Pos: pos}
-	inner, isDiag := errors.AsType[*diag.Error](err)
-	switch reason, known := storeReasons[graphstore.ReasonOf(err)]; {
-	case isDiag:
-		explained.Reason, explained.Message = inner.Reason, strings.Replace(explained.Message, inner.Error(), inner.Message, 1)
-		if inner.Line != 0 {
-			explained.Pos = inner.Pos
+// authorize asks for every right in n.
+func (x *execution) authorize(n *access.Needs) error {
+	for _, need := range n.List {
+		if x.request.AtRevision != 0 && need.Verb != "get" && need.Verb != "list" {
+			return diag.Errorf(diag.Semantic, n.At[need], "the graph at revision %d cannot be changed; write without a revision", x.request.AtRevision)
 		}
-	case errors.Is(context.Cause(x.ctx), errTimeLimit) && x.snapshot != nil || errors.Is(err, errTimeLimit):
-		return diag.Errorf(diag.LimitExceeded, pos, "the query ran for more than %s; narrow it with WHERE, fewer steps or LIMIT", x.limits.Timeout)
-	case known:
-		explained.Reason = reason
-	case x.caller.Err() != nil:
-		explained.Reason, explained.Message = diag.Unavailable, "the request was abandoned: "+explained.Message
+		// With no space chosen, the statement fails before it touches one.
+		if x.request.Authorize == nil || need.Space == "" && need.Verb != "list" {
+			continue
+		}
+		if err := x.request.Authorize(x.Ctx, need); err != nil {
+			if _, classified := errors.AsType[*diag.Error](err); !classified {
+				err = diag.Errorf(diag.Forbidden, n.At[need], "%v", err)
+			}
+			return x.Classify(err, n.At[need])
+		}
 	}
-	return explained
+	return nil
 }

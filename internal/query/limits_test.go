@@ -98,17 +98,17 @@ func TestCancellation(t *testing.T) {
 	wantError(t, err, diag.Unavailable, "canceled")
 }
 
-func TestQueriesTakeTurns(t *testing.T) {
+func TestQueriesWaitForASlot(t *testing.T) {
 	engine := query.New(newStore(t), query.Options{MaxConcurrent: 1, Timeout: 50 * time.Millisecond})
 	req := request("SHOW SPACES")
 	req.Authorize = func(context.Context, query.Access) error {
 		_, err := engine.Execute(t.Context(), request("YIELD 1"))
 		wantError(t, err, diag.LimitExceeded, "busy")
-		panic("while it has the only turn")
+		panic("while it has the only slot")
 	}
 	_, err := engine.Execute(t.Context(), req)
-	wantError(t, err, diag.Execution, "internal error: while it has the only turn")
+	wantError(t, err, diag.Execution, "internal error: while it has the only slot")
 	if _, err := engine.Execute(t.Context(), request("")); err != nil {
-		t.Errorf("the query that panicked kept its turn: %v", err)
+		t.Errorf("the query that panicked kept its slot: %v", err)
 	}
 }

@@ -5,41 +5,36 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
-)
-
-const (
-	// commitTimeout is long because giving up on a write leaves its outcome unknown.
-	commitTimeout = time.Minute
-	maxWarnings   = 20
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // mutation is a checked write of records.
 type mutation struct {
-	keys    *keyList
-	schemas schemas
+	keys    *session.KeyList
+	schemas session.Schemas
 	// ops returns the operation for each record.
 	ops     func(b *batch) []graphstore.Op
-	columns []column
+	columns []exec.Column
 	// withEdges deletes the edges of the vertices too, in place of ops.
 	withEdges bool
 }
 
 // prepareWrite checks a write, or a pipe that ends in one.
-func (x *execution) prepareWrite(statement syntax.Statement, input *plan) (_ []column, _ action, err error) {
+func (x *execution) prepareWrite(statement syntax.Statement, input *exec.Plan) (_ []exec.Column, _ action, err error) {
 	if pipe, ok := statement.(*syntax.Pipe); ok {
 		if input, err = x.planInput(pipe, input); err != nil {
 			return nil, nil, err
 		}
 		return x.prepareWrite(pipe.Right, input)
 	}
-	if err := x.open(statement); err != nil {
+	if err := x.Open(statement); err != nil {
 		return nil, nil, err
 	}
 	var m *mutation
@@ -56,7 +51,7 @@ func (x *execution) prepareWrite(statement syntax.Statement, input *plan) (_ []c
 		m, err = x.deletion(s)
 	}
 	if err == nil {
-		m.keys, err = x.keyList(keys, input)
+		m.keys, err = x.KeyList(keys, input)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -76,12 +71,12 @@ func (x *execution) insertion(s *syntax.Insert) (*mutation, error) {
 	names, width := map[*graphstore.Schema][]string{}, 0
 	offsets := map[*graphstore.Schema]int{}
 	for _, target := range s.Targets {
-		schema, err := x.schema(kindOfKeys(s.Keys), target.Schema)
+		schema, err := x.Schema(kindOfKeys(s.Keys), target.Schema)
 		if err != nil {
 			return nil, err
 		}
 		if slices.Contains(m.schemas, schema) {
-			return nil, semantic(target.Schema, "tag %q is named twice", schema.Name)
+			return nil, syntax.Refuse(target.Schema, "tag %q is named twice", schema.Name)
 		}
 		if names[schema], err = x.insertedProperties(schema, target); err != nil {
 			return nil, err
@@ -110,25 +105,25 @@ func (x *execution) insertedProperties(schema *graphstore.Schema, target syntax.
 		}
 	}
 	for _, name := range target.Properties {
-		if _, _, err := x.property(schema, name); err != nil {
+		if _, _, err := x.Property(schema, name); err != nil {
 			return nil, err
 		}
 		if slices.Contains(names, name.Text) {
-			return nil, semantic(name, "property %q is named twice", name.Text)
+			return nil, syntax.Refuse(name, "property %q is named twice", name.Text)
 		}
 		names = append(names, name.Text)
 	}
 	return names, nil
 }
 
-func (x *execution) insertedValues(s *syntax.Insert, width int) (rows []row, err error) {
+func (x *execution) insertedValues(s *syntax.Insert, width int) (rows []exec.Row, err error) {
 	for n, list := range s.Values {
 		if len(list) != width {
-			return nil, semantic(s.Keys.First(n), "the number of values in this row, %d, is not that of the properties, %d", len(list), width)
+			return nil, syntax.Refuse(s.Keys.First(n), "the number of values in this row, %d, is not that of the properties, %d", len(list), width)
 		}
-		r := make(row, width)
+		r := make(exec.Row, width)
 		for i, e := range list {
-			if r[i], err = x.constant(e); err != nil {
+			if r[i], err = x.Constant(e); err != nil {
 				return nil, err
 			}
 		}
@@ -138,19 +133,19 @@ func (x *execution) insertedValues(s *syntax.Insert, width int) (rows []row, err
 }
 
 func (x *execution) update(s *syntax.Update) (*mutation, error) {
-	schema, err := x.schema(kindOfKeys(s.Keys), s.Schema)
+	schema, err := x.Schema(kindOfKeys(s.Keys), s.Schema)
 	if err != nil {
 		return nil, err
 	}
 	target := expr.Target{Name: schema.Name, Edge: schema.Kind == graphstore.EdgeType}
 	for _, p := range schema.Properties {
-		target.Properties = append(target.Properties, expr.Property{Name: p.Name, Kind: kindOf(p.Type)})
+		target.Properties = append(target.Properties, expr.Property{Name: p.Name, Kind: session.KindOf(p.Type)})
 	}
 	// The store binds it again when it writes; this finds the errors before anything has run.
 	if _, err := expr.Bind(expr.NewChange(s, 1), target); err != nil {
 		return nil, err
 	}
-	m := &mutation{schemas: schemas{schema}, ops: func(b *batch) []graphstore.Op {
+	m := &mutation{schemas: session.Schemas{schema}, ops: func(b *batch) []graphstore.Op {
 		change := expr.NewChange(s, len(b.keys))
 		return b.each(func(_ int, key graphstore.Key) graphstore.Op {
 			if s.Upsert {
@@ -160,13 +155,13 @@ func (x *execution) update(s *syntax.Update) (*mutation, error) {
 		})
 	}}
 	for _, item := range s.Yield.Items {
-		m.columns = append(m.columns, column{name: item.Title()})
+		m.columns = append(m.columns, exec.Column{Name: item.Title()})
 	}
 	return m, nil
 }
 
 func (x *execution) deletion(s *syntax.Delete) (*mutation, error) {
-	list, err := x.schemasNamed(kindOfKeys(s.Keys), s.Schemas)
+	list, err := x.SchemasNamed(kindOfKeys(s.Keys), s.Schemas)
 	return &mutation{schemas: list, withEdges: s.WithEdge, ops: func(b *batch) []graphstore.Op {
 		return b.each(func(_ int, key graphstore.Key) graphstore.Op { return graphstore.Delete{Key: key} })
 	}}, err
@@ -191,21 +186,21 @@ func (b *batch) each(op func(i int, key graphstore.Key) graphstore.Op) []graphst
 // gather runs the input of m. It passes over a NULL key, which is how a pipe says "nothing here".
 func (x *execution) gather(m *mutation) (*batch, error) {
 	b, n := &batch{}, -1
-	return b, m.keys.each(func(tuple, _ row) error {
-		n = (n + 1) % len(m.keys.tuples)
+	return b, m.keys.Each(func(tuple, _ exec.Row) error {
+		n = (n + 1) % len(m.keys.Tuples)
 		if slices.ContainsFunc(tuple, value.IsAbsent) {
 			return nil
 		}
-		at, key := m.keys.at[n].Pos(), graphstore.Key{VID: tuple[0]}
-		err := x.space.CheckVID(key.VID)
+		at, key := m.keys.At[n].Pos(), graphstore.Key{VID: tuple[0]}
+		err := x.Space.CheckVID(key.VID)
 		if len(tuple) > 1 && err == nil {
 			rank, ok := tuple[2].(value.Int)
-			if key.Dst, key.Rank, err = tuple[1], int64(rank), x.space.CheckVID(tuple[1]); !ok {
+			if key.Dst, key.Rank, err = tuple[1], int64(rank), x.Space.CheckVID(tuple[1]); !ok {
 				err = fmt.Errorf("a rank is an int, unlike %.80s", tuple[2])
 			}
 		}
 		if err != nil {
-			return x.explain(err, at)
+			return x.Classify(err, at)
 		}
 		b.vids = append(b.vids, key.VID)
 		for _, schema := range m.schemas {
@@ -225,21 +220,21 @@ func (x *execution) write(m *mutation) (*Result, error) {
 		return nil, err
 	}
 	// Asked first: once the write has happened, nothing may fail the statement.
-	owners, err := x.snapshot.DeclaredBy(x.ctx, x.space, b.keys...)
+	owners, err := x.Snapshot.DeclaredBy(x.Ctx, x.Space, b.keys...)
 	if err != nil {
 		return nil, err
 	}
 	var commit graphstore.Commit
-	if err := x.commit(func(ctx context.Context) (_ int64, err error) {
+	if err := x.Commit(func(ctx context.Context) (_ int64, err error) {
 		if m.withEdges {
-			commit, err = x.store.DeleteWithEdges(ctx, x.ref(x.spaceName), b.vids...)
+			commit, err = x.Store.DeleteWithEdges(ctx, x.Ref(x.SpaceName), b.vids...)
 		} else {
-			commit, err = x.store.Write(ctx, x.ref(x.spaceName), m.ops(b)...)
+			commit, err = x.Store.Write(ctx, x.Ref(x.SpaceName), m.ops(b)...)
 		}
 		return commit.Revision, err
 	}); err != nil {
 		if e, ok := errors.AsType[*graphstore.Error](err); ok && !m.withEdges && e.Item >= 0 && e.Item < len(b.keys) {
-			return nil, x.explain(err, m.keys.at[b.listed[e.Item]].Pos())
+			return nil, x.Classify(err, m.keys.At[b.listed[e.Item]].Pos())
 		}
 		return nil, err
 	}
@@ -247,21 +242,21 @@ func (x *execution) write(m *mutation) (*Result, error) {
 }
 
 func (x *execution) report(m *mutation, b *batch, commit graphstore.Commit, owners []*graphstore.Owner) *Result {
-	result := &Result{Columns: titles(m.columns), Result: commit.Result()}
+	result := &Result{Columns: exec.Titles(m.columns), Result: commit.Result()}
 	if slices.ContainsFunc(commit.Outcomes, func(o graphstore.Outcome) bool { return o.Result == graphstore.Deleted }) {
 		result.Result = graphstore.Deleted // deleting a vertex tries every tag, and most are not there
 	}
 	for i, key := range b.keys {
 		outcome := commit.Outcomes[min(i, len(commit.Outcomes)-1)] // a deletion with edges has one for all
 		for _, warning := range outcome.Warnings {
-			x.warn("%s: %s", key, warning)
+			x.Warn("%s: %s", key, warning)
 		}
 		changed := !slices.Contains([]graphstore.Result{graphstore.Unchanged, graphstore.AlreadyExists, graphstore.ConditionNotMet}, outcome.Result)
 		if changed && owners[i] != nil {
-			x.warn("%s is declared by %s, which may write it back; change that resource instead", key, owners[i])
+			x.Warn("%s is declared by %s, which may write it back; change that resource instead", key, owners[i])
 		}
 		if m.columns != nil {
-			r := make(row, len(outcome.Yield))
+			r := make(exec.Row, len(outcome.Yield))
 			for j, c := range outcome.Yield {
 				r[j] = c.Value
 			}
@@ -269,32 +264,4 @@ func (x *execution) report(m *mutation, b *batch, commit graphstore.Commit, owne
 		}
 	}
 	return result
-}
-
-// commit runs a write. The request gives up its turn meanwhile, so that many writers can share one
-// transaction, and afterwards it reads a new snapshot.
-func (x *execution) commit(write func(context.Context) (revision int64, err error)) error {
-	x.endTurn()
-	x.snapshot, x.space = nil, nil
-	ctx, cancel := context.WithTimeout(x.caller, commitTimeout)
-	defer cancel()
-	revision, err := write(ctx)
-	if err == nil {
-		x.revision, x.lastWrite = revision, x.line
-	}
-	return err
-}
-
-func (x *execution) warn(format string, args ...any) {
-	if len(x.warnings) > maxWarnings {
-		return
-	}
-	warning := fmt.Sprintf(format, args...)
-	if slices.Contains(x.warnings, warning) {
-		return
-	}
-	if len(x.warnings) == maxWarnings {
-		warning = "further warnings are left out"
-	}
-	x.warnings = append(x.warnings, warning)
 }

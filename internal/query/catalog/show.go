@@ -1,4 +1,4 @@
-package query
+package catalog
 
 import (
 	"fmt"
@@ -8,15 +8,17 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // headings has the word for each object in the titles of columns.
 var headings = map[syntax.Object]string{syntax.Tag: "Tag", syntax.EdgeType: "Edge", syntax.TagIndex: "Tag", syntax.EdgeIndex: "Edge"}
 
-func (x *execution) listing(rows []row, titles ...string) *plan {
-	p := &plan{rows: x.replay(rows)}
+func (x catalog) listing(rows []exec.Row, titles ...string) *exec.Plan {
+	p := &exec.Plan{Rows: x.Replay(rows)}
 	for _, title := range titles {
-		p.columns = append(p.columns, column{name: title})
+		p.Columns = append(p.Columns, exec.Column{Name: title})
 	}
 	return p
 }
@@ -28,32 +30,34 @@ func textOrNull(text string) value.Value {
 	return value.String(text)
 }
 
-func (x *execution) planShow(s *syntax.Show) (*plan, error) {
-	var rows []row
+// Show plans SHOW.
+func Show(in *session.Session, s *syntax.Show) (*exec.Plan, error) {
+	x := catalog{in}
+	var rows []exec.Row
 	if s.Object == syntax.Space {
-		if err := x.takeSnapshot(); err != nil {
+		if err := x.TakeSnapshot(); err != nil {
 			return nil, err
 		}
-		spaces, err := x.snapshot.Spaces(x.ctx, x.request.Namespace)
+		spaces, err := x.Snapshot.Spaces(x.Ctx, x.Namespace)
 		for _, space := range spaces {
-			rows = append(rows, row{value.String(space.Name)})
+			rows = append(rows, exec.Row{value.String(space.Name)})
 		}
 		return x.listing(rows, "Name"), err
 	}
-	if err := x.open(s); err != nil {
+	if err := x.Open(s); err != nil {
 		return nil, err
 	}
 	if s.Object == syntax.TagIndex || s.Object == syntax.EdgeIndex {
 		return x.showIndexes(s)
 	}
-	for _, schema := range x.allSchemas(schemaKind(s.Object)) {
-		rows = append(rows, row{value.String(schema.Name)})
+	for _, schema := range x.AllSchemas(schemaKind(s.Object)) {
+		rows = append(rows, exec.Row{value.String(schema.Name)})
 	}
 	return x.listing(rows, "Name"), nil
 }
 
-func (x *execution) showIndexes(s *syntax.Show) (*plan, error) {
-	var rows []row
+func (x catalog) showIndexes(s *syntax.Show) (*exec.Plan, error) {
+	var rows []exec.Row
 	for _, index := range x.indexes(s.Object) {
 		name, fields := value.String(index.Name), value.List{}
 		for _, field := range index.Fields {
@@ -61,11 +65,11 @@ func (x *execution) showIndexes(s *syntax.Show) (*plan, error) {
 		}
 		switch {
 		case s.Status:
-			rows = append(rows, row{name, value.String("FINISHED")})
+			rows = append(rows, exec.Row{name, value.String("FINISHED")})
 		case s.By == nil:
-			rows = append(rows, row{name, value.String(index.Schema), fields})
+			rows = append(rows, exec.Row{name, value.String(index.Schema), fields})
 		case s.By.Text == index.Schema:
-			rows = append(rows, row{name, fields})
+			rows = append(rows, exec.Row{name, fields})
 		}
 	}
 	switch {
@@ -74,34 +78,36 @@ func (x *execution) showIndexes(s *syntax.Show) (*plan, error) {
 	case s.By == nil:
 		return x.listing(rows, "Index Name", "By "+headings[s.Object], "Columns"), nil
 	}
-	_, err := x.schema(schemaKind(s.Object), s.By)
+	_, err := x.Schema(schemaKind(s.Object), s.By)
 	return x.listing(rows, "Index Name", "Columns"), err
 }
 
-func (x *execution) planDescribe(s *syntax.Describe) (*plan, error) {
+// Describe plans DESCRIBE and SHOW CREATE.
+func Describe(in *session.Session, s *syntax.Describe) (*exec.Plan, error) {
+	x := catalog{in}
 	if s.Object == syntax.Space {
 		return x.describeSpace(s)
 	}
-	if err := x.open(s); err != nil {
+	if err := x.Open(s); err != nil {
 		return nil, err
 	}
 	if s.Object == syntax.TagIndex || s.Object == syntax.EdgeIndex {
 		return x.describeIndex(s)
 	}
-	schema, err := x.schema(schemaKind(s.Object), s.Name)
+	schema, err := x.Schema(schemaKind(s.Object), s.Name)
 	if err != nil {
 		return nil, err
 	}
 	if heading := headings[s.Object]; s.AsSource {
-		return x.listing([]row{{value.String(schema.Name), value.String(schemaSource(s.Object, schema))}}, heading, "Create "+heading), nil
+		return x.listing([]exec.Row{{value.String(schema.Name), value.String(schemaSource(s.Object, schema))}}, heading, "Create "+heading), nil
 	}
-	var rows []row
+	var rows []exec.Row
 	for _, p := range schema.Properties {
 		nullable := value.String("YES")
 		if p.NotNull {
 			nullable = "NO"
 		}
-		rows = append(rows, row{value.String(p.Name), value.String(p.Type), nullable, defaultOf(p), textOrNull(p.Comment)})
+		rows = append(rows, exec.Row{value.String(p.Name), value.String(p.Type), nullable, defaultOf(p), textOrNull(p.Comment)})
 	}
 	return x.listing(rows, "Field", "Type", "Null", "Default", "Comment"), nil
 }
@@ -152,26 +158,26 @@ func schemaSource(object syntax.Object, schema *graphstore.Schema) string {
 		object, syntax.Backquote(schema.Name), parenthesized(entries), commentClause(", comment = ", schema.Comment))
 }
 
-func (x *execution) describeSpace(s *syntax.Describe) (*plan, error) {
-	space, err := x.loadSpace(s.Name.Text, s.Name)
+func (x catalog) describeSpace(s *syntax.Describe) (*exec.Plan, error) {
+	space, err := x.LoadSpace(s.Name.Text, s.Name)
 	if err != nil {
 		return nil, err
 	}
 	name, vidType := value.String(space.Name), strings.ToUpper(string(space.VIDType))
 	if !s.AsSource {
-		return x.listing([]row{{name, value.String(vidType), textOrNull(space.Comment)}}, "Name", "Vid Type", "Comment"), nil
+		return x.listing([]exec.Row{{name, value.String(vidType), textOrNull(space.Comment)}}, "Name", "Vid Type", "Comment"), nil
 	}
 	source := fmt.Sprintf("CREATE SPACE %s (vid_type = %s)%s", syntax.Backquote(space.Name), vidType, commentClause(" comment = ", space.Comment))
-	return x.listing([]row{{name, value.String(source)}}, "Space", "Create Space"), nil
+	return x.listing([]exec.Row{{name, value.String(source)}}, "Space", "Create Space"), nil
 }
 
-func (x *execution) describeIndex(s *syntax.Describe) (*plan, error) {
+func (x catalog) describeIndex(s *syntax.Describe) (*exec.Plan, error) {
 	index, err := x.index(s.Object, s.Name)
 	if err != nil {
 		return nil, err
 	}
-	schema := schemaNamed(x.space.Schemas, index.Schema)
-	var rows []row
+	schema := session.SchemaNamed(x.Space.Schemas, index.Schema)
+	var rows []exec.Row
 	var entries []string
 	for _, field := range index.Fields {
 		i, err := schema.Property(field.Property)
@@ -182,7 +188,7 @@ func (x *execution) describeIndex(s *syntax.Describe) (*plan, error) {
 		if field.Length > 0 {
 			entry, fieldType = fmt.Sprintf("%s(%d)", entry, field.Length), graphstore.FixedString(field.Length)
 		}
-		rows, entries = append(rows, row{value.String(field.Property), value.String(fieldType)}), append(entries, entry)
+		rows, entries = append(rows, exec.Row{value.String(field.Property), value.String(fieldType)}), append(entries, entry)
 	}
 	if !s.AsSource {
 		return x.listing(rows, "Field", "Type"), nil
@@ -190,5 +196,5 @@ func (x *execution) describeIndex(s *syntax.Describe) (*plan, error) {
 	source := fmt.Sprintf("CREATE %s %s ON %s %s%s",
 		s.Object, syntax.Backquote(index.Name), syntax.Backquote(index.Schema), parenthesized(entries), commentClause(" comment ", index.Comment))
 	heading := headings[s.Object] + " Index"
-	return x.listing([]row{{value.String(index.Name), value.String(source)}}, heading+" Name", "Create "+heading), nil
+	return x.listing([]exec.Row{{value.String(index.Name), value.String(source)}}, heading+" Name", "Create "+heading), nil
 }

@@ -1,4 +1,4 @@
-package query
+package native
 
 import (
 	"slices"
@@ -8,17 +8,19 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // cursor is the scope of GO, FETCH, LOOKUP, FIND PATH and GET SUBGRAPH: the edge or the vertex that
 // the statement is looking at. Expressions read it in place, so a row that is filtered out or
 // reduced to a VID costs no allocation. Compiling them also records what must be loaded.
 type cursor struct {
-	x *execution
+	x *planner
 
 	// edgeTypes are the types that edge can have, if hasEdge.
 	hasEdge        bool
-	edgeTypes      schemas
+	edgeTypes      session.Schemas
 	edge           graphstore.Neighbor
 	usesProperties bool
 
@@ -28,24 +30,24 @@ type cursor struct {
 
 // vertexRef is a vertex in the scope of a cursor.
 type vertexRef struct {
-	tags, used schemas
+	tags, used session.Schemas
 	isUsed     bool
 	current    *value.Vertex
 	vid        func() value.Value
 }
 
-func (x *execution) edgeCursor(types schemas) *cursor {
+func (x *planner) edgeCursor(types session.Schemas) *cursor {
 	return &cursor{x: x, hasEdge: true, edgeTypes: types}
 }
 
 // walkCursor is an edgeCursor that also has the vertices at both ends.
-func (x *execution) walkCursor(types schemas) *cursor {
-	c, tags := x.edgeCursor(types), x.allSchemas(graphstore.Tag)
+func (x *planner) walkCursor(types session.Schemas) *cursor {
+	c, tags := x.edgeCursor(types), x.AllSchemas(graphstore.Tag)
 	c.source, c.destination = &vertexRef{tags: tags, vid: c.near}, &vertexRef{tags: tags, vid: c.far}
 	return c
 }
 
-func (x *execution) vertexCursor(tags schemas) *cursor {
+func (x *planner) vertexCursor(tags session.Schemas) *cursor {
 	ref := &vertexRef{tags: tags}
 	ref.vid = func() value.Value { return ref.current.VID }
 	return &cursor{x: x, vertex: ref}
@@ -62,14 +64,10 @@ func nearEnd(n graphstore.Neighbor) value.Value {
 	return n.Edge.Key.VID
 }
 
-func reading(kind value.Kind, read func() value.Value) *expr.Expr {
-	return &expr.Expr{Kind: kind, Eval: func(*expr.Env) value.Value { return read() }}
-}
-
 func (c *cursor) resolve(e syntax.Expr) (*expr.Expr, error) {
 	switch e := e.(type) {
 	case *syntax.Name:
-		return nil, semantic(e, "%q means nothing alone here; write a property after its tag or edge type, and a string in quotes", e.Text)
+		return nil, syntax.Refuse(e, "%q means nothing alone here; write a property after its tag or edge type, and a string in quotes", e.Text)
 	case *syntax.Call:
 		return c.identity(e), nil
 	case *syntax.Attribute:
@@ -77,11 +75,11 @@ func (c *cursor) resolve(e syntax.Expr) (*expr.Expr, error) {
 	case *syntax.Subject:
 		if ref := c.ref(e); ref != nil {
 			ref.used, ref.isUsed = ref.tags, true
-			return reading(value.KindVertex, func() value.Value { return ref.current }), nil
+			return exec.Reading(value.KindVertex, func() value.Value { return ref.current }), nil
 		}
 		if e.Text == syntax.ThisEdge && c.hasEdge {
 			c.usesProperties = true
-			return reading(value.KindEdge, func() value.Value { return edgeOf(c.edge.Edge, true) }), nil
+			return exec.Reading(value.KindEdge, func() value.Value { return session.EdgeOf(c.edge.Edge, true) }), nil
 		}
 	}
 	return nil, nil
@@ -100,20 +98,20 @@ func (c *cursor) identity(call *syntax.Call) *expr.Expr {
 		return nil
 	}
 	if ref := c.ref(call.Args[0]); ref != nil && call.Function() == "id" {
-		return reading(c.x.vidKind(), ref.vid)
+		return exec.Reading(c.x.VIDKind(), ref.vid)
 	}
 	if subject, ok := call.Args[0].(*syntax.Subject); !ok || subject.Text != syntax.ThisEdge || !c.hasEdge {
 		return nil
 	}
 	switch key := &c.edge.Edge.Key; call.Function() {
 	case "src":
-		return reading(c.x.vidKind(), func() value.Value { return key.VID })
+		return exec.Reading(c.x.VIDKind(), func() value.Value { return key.VID })
 	case "dst":
-		return reading(c.x.vidKind(), func() value.Value { return key.Dst })
+		return exec.Reading(c.x.VIDKind(), func() value.Value { return key.Dst })
 	case "rank":
-		return reading(value.KindInt, func() value.Value { return value.Int(key.Rank) })
+		return exec.Reading(value.KindInt, func() value.Value { return value.Int(key.Rank) })
 	case "type":
-		return reading(value.KindString, func() value.Value { return value.String(key.Schema) })
+		return exec.Reading(value.KindString, func() value.Value { return value.String(key.Schema) })
 	}
 	return nil
 }
@@ -134,18 +132,18 @@ func (c *cursor) attribute(e *syntax.Attribute) (*expr.Expr, error) {
 	return nil, nil
 }
 
-func (c *cursor) schemaAmong(list schemas, kind graphstore.SchemaKind, name *syntax.Name) (*graphstore.Schema, error) {
-	if schema := schemaNamed(list, name.Text); schema != nil {
+func (c *cursor) schemaAmong(list session.Schemas, kind graphstore.SchemaKind, name *syntax.Name) (*graphstore.Schema, error) {
+	if schema := session.SchemaNamed(list, name.Text); schema != nil {
 		return schema, nil
 	}
-	other := schemaNamed(c.x.space.Schemas, name.Text)
+	other := session.SchemaNamed(c.x.Space.Schemas, name.Text)
 	switch {
 	case other == nil:
-		return c.x.schema(kind, name)
+		return c.x.Schema(kind, name)
 	case other.Kind == graphstore.Tag && c.source != nil && kind == graphstore.EdgeType:
-		return nil, semantic(name, "%q is a tag; write $^.%[1]s for the vertex that an edge leaves, or $$.%[1]s for the one it reaches", name.Text)
+		return nil, syntax.Refuse(name, "%q is a tag; write $^.%[1]s for the vertex that an edge leaves, or $$.%[1]s for the one it reaches", name.Text)
 	}
-	return nil, semantic(name, "this statement does not read %q%s", name.Text, diag.Suggest(name.Text, schemaNames(list)))
+	return nil, syntax.Refuse(name, "this statement does not read %q%s", name.Text, diag.Suggest(name.Text, session.SchemaNames(list)))
 }
 
 func (c *cursor) tagProperty(ref *vertexRef, tag, property *syntax.Name) (*expr.Expr, error) {
@@ -153,9 +151,9 @@ func (c *cursor) tagProperty(ref *vertexRef, tag, property *syntax.Name) (*expr.
 	if err != nil {
 		return nil, err
 	}
-	_, kind, err := c.x.property(schema, property)
-	ref.used, ref.isUsed = including(ref.used, schema), true
-	return reading(kind, func() value.Value {
+	_, kind, err := c.x.Property(schema, property)
+	ref.used, ref.isUsed = session.Including(ref.used, schema), true
+	return exec.Reading(kind, func() value.Value {
 		if properties, ok := ref.current.Tags[tag.Text]; ok {
 			return properties[property.Text]
 		}
@@ -169,13 +167,13 @@ func (c *cursor) edgeProperty(edgeType, property *syntax.Name) (*expr.Expr, erro
 		return nil, err
 	}
 	kind, read := c.builtInProperty(schema, property.Text)
-	if i, declaredKind, err := c.x.property(schema, property); err == nil {
+	if i, declaredKind, err := c.x.Property(schema, property); err == nil {
 		c.usesProperties = true
 		kind, read = declaredKind, func() value.Value { return c.edge.Edge.Values[i] }
 	} else if read == nil {
 		return nil, err
 	}
-	return reading(kind, func() value.Value {
+	return exec.Reading(kind, func() value.Value {
 		if c.edge.Edge.Schema != schema {
 			return value.Empty{}
 		}
@@ -186,13 +184,13 @@ func (c *cursor) edgeProperty(edgeType, property *syntax.Name) (*expr.Expr, erro
 func (c *cursor) builtInProperty(schema *graphstore.Schema, name string) (value.Kind, func() value.Value) {
 	switch name {
 	case "_src":
-		return c.x.vidKind(), c.near
+		return c.x.VIDKind(), c.near
 	case "_dst":
-		return c.x.vidKind(), c.far
+		return c.x.VIDKind(), c.far
 	case "_rank":
 		return value.KindInt, func() value.Value { return value.Int(c.edge.Edge.Key.Rank) }
 	case "_type":
-		number := value.Int(1 + slices.Index(c.x.space.Schemas, schema))
+		number := value.Int(1 + slices.Index(c.x.Space.Schemas, schema))
 		return value.KindInt, func() value.Value {
 			if c.edge.Incoming {
 				return -number
@@ -209,7 +207,7 @@ type edgeSource func(visit func(graphstore.Neighbor) error) error
 // hop returns the edges of a hop, with their properties if an expression or the caller wants them.
 func (c *cursor) hop(hop graphstore.Hop) edgeSource {
 	hop.KeysOnly = hop.KeysOnly && !c.usesProperties
-	return func(visit func(graphstore.Neighbor) error) error { return c.x.neighbors(hop, visit) }
+	return func(visit func(graphstore.Neighbor) error) error { return c.x.Neighbors(hop, visit) }
 }
 
 // each calls visit with the cursor on each edge, and on the vertices at its ends that are used.
@@ -222,7 +220,7 @@ func (c *cursor) each(edges edgeSource, visit func() error) error {
 	}
 	var batch []graphstore.Neighbor
 	if err := edges(func(n graphstore.Neighbor) (err error) {
-		if batch = append(batch, n); len(batch) == batchRows {
+		if batch = append(batch, n); len(batch) == exec.BatchRows {
 			batch, err = batch[:0], c.eachWithEnds(batch, visit)
 		}
 		return err
@@ -233,16 +231,16 @@ func (c *cursor) each(edges edgeSource, visit func() error) error {
 }
 
 func (c *cursor) eachWithEnds(batch []graphstore.Neighbor, visit func() error) error {
-	defer c.x.env.Rewind(c.x.env.Mark())
+	defer c.x.Env.Rewind(c.x.Env.Mark())
 	near, far := make([]value.Value, len(batch)), make([]value.Value, len(batch))
 	for i, n := range batch {
 		near[i], far[i] = nearEnd(n), n.Other()
 	}
-	sources, err := c.x.loadVertices(near, c.source.used)
+	sources, err := c.x.LoadVertices(near, c.source.used)
 	if err != nil {
 		return err
 	}
-	destinations, err := c.x.loadVertices(far, c.destination.used)
+	destinations, err := c.x.LoadVertices(far, c.destination.used)
 	for i := 0; i < len(batch) && err == nil; i++ {
 		c.edge, c.source.current, c.destination.current = batch[i], sources[i], destinations[i]
 		err = visit()

@@ -1,4 +1,4 @@
-package query
+package cypher
 
 import (
 	"slices"
@@ -8,6 +8,8 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // seed is a way to find the VIDs that a node may have. It may find too many: the conditions that it
@@ -15,7 +17,7 @@ import (
 type seed struct {
 	node int
 	cost cost
-	plan func() (operator, error)
+	plan func() (exec.Operator, error)
 }
 
 // cost ranks seeds by how many vertices they are likely to give.
@@ -40,7 +42,7 @@ func (m *matcher) bestSeed(c *chain) seed {
 		}
 	}
 	for i, n := range c.nodes {
-		if consider(i, m.nodeSeed(n)); m.x.env.Err() != nil {
+		if consider(i, m.nodeSeed(n)); m.x.Env.Err() != nil {
 			return best // planning has run out of time
 		}
 	}
@@ -52,7 +54,7 @@ func (m *matcher) bestSeed(c *chain) seed {
 			i++
 		}
 		// The sources of the edges that pass a condition.
-		if s := m.scanSeed(c.nodes[i], e.types[0], func(of syntax.Expr) bool { return isName(of, e.variable.name) }); s.cost < byTag {
+		if s := m.scanSeed(c.nodes[i], e.types[0], func(of syntax.Expr) bool { return session.IsName(of, e.variable.name) }); s.cost < byTag {
 			consider(i, s)
 		}
 	}
@@ -65,16 +67,16 @@ func (m *matcher) nodeSeed(n node) seed {
 	}
 	for _, e := range m.pending {
 		if lists := m.vidLists(e, n); lists != nil {
-			return seed{cost: byVID, plan: func() (operator, error) { return m.seekVIDs(lists, n.slot) }}
+			return seed{cost: byVID, plan: func() (exec.Operator, error) { return m.seekVIDs(lists, n.slot) }}
 		}
 	}
-	best := seed{cost: everyVertex, plan: func() (operator, error) {
-		return m.x.scanVIDs(m.x.allSchemas(graphstore.Tag), nil, n.slot), nil
+	best := seed{cost: everyVertex, plan: func() (exec.Operator, error) {
+		return m.x.scanVIDs(m.x.AllSchemas(graphstore.Tag), nil, n.slot), nil
 	}}
-	for _, tag := range m.x.allSchemas(graphstore.Tag) {
+	for _, tag := range m.x.AllSchemas(graphstore.Tag) {
 		s := m.scanSeed(n, tag, func(of syntax.Expr) bool {
 			a, ok := of.(*syntax.Attribute)
-			return ok && a.Name.Text == tag.Name && isName(a.Of, n.name)
+			return ok && a.Name.Text == tag.Name && session.IsName(a.Of, n.name)
 		})
 		// A comparison on a tag's property holds only for vertices that have the tag.
 		if s.cost < best.cost && (s.cost < byTag || slices.Contains(n.labels, tag)) {
@@ -95,7 +97,7 @@ func (m *matcher) vidLists(e syntax.Expr, n node) []syntax.Expr {
 	}
 	isID := func(e syntax.Expr) bool {
 		call, ok := e.(*syntax.Call)
-		return ok && call.Function() == "id" && len(call.Args) == 1 && isName(call.Args[0], n.name)
+		return ok && call.Function() == "id" && len(call.Args) == 1 && session.IsName(call.Args[0], n.name)
 	}
 	switch left, right := binary.Left, binary.Right; {
 	case binary.Op == "IN" && isID(left) && m.isKnown(right):
@@ -113,15 +115,15 @@ func (m *matcher) vidLists(e syntax.Expr, n node) []syntax.Expr {
 	return nil
 }
 
-func (m *matcher) seekVIDs(sources []syntax.Expr, slot int) (_ operator, err error) {
+func (m *matcher) seekVIDs(sources []syntax.Expr, slot int) (_ exec.Operator, err error) {
 	x, lists := m.x, make([]*expr.Expr, len(sources))
 	for i, e := range sources {
-		if lists[i], err = expr.Compile(x.env, e, m.resolve); err != nil {
+		if lists[i], err = expr.Compile(x.Env, e, m.resolve); err != nil {
 			return nil, err
 		}
 	}
-	return x.unwind(&expr.Expr{Eval: func(env *expr.Env) value.Value {
-		var vids vidSet
+	return x.Unwind(&expr.Expr{Eval: func(env *expr.Env) value.Value {
+		var vids exec.VIDSet
 		for i, list := range lists {
 			v := list.Eval(env)
 			items, ok := expr.Items(v)
@@ -129,22 +131,22 @@ func (m *matcher) seekVIDs(sources []syntax.Expr, slot int) (_ operator, err err
 				return env.Fail(diag.Errorf(diag.Execution, sources[i].Pos(), "IN needs a list of VIDs, not the %s %.80s", value.KindOf(v), v))
 			}
 			for _, item := range items {
-				if env.Allocate(entryBytes) && x.isVID(item) {
-					vids.add(item)
+				if env.Allocate(exec.EntryBytes) && x.IsVID(item) {
+					vids.Add(item)
 				}
 			}
 		}
-		return value.List(vids.list)
+		return value.List(vids.List)
 	}}, slot), nil
 }
 
 // scanSeed scans a tag, or an edge type for its sources, within the bounds that conditions set on owner.
 func (m *matcher) scanSeed(n node, schema *graphstore.Schema, isOwner func(syntax.Expr) bool) seed {
-	m.x.env.Tick(int64(len(m.pending)))
-	usable := slices.DeleteFunc(comparisons(m.pending, isOwner), func(c comparison) bool { return !m.isKnown(c.operand) })
+	m.x.Env.Tick(int64(len(m.pending)))
+	usable := slices.DeleteFunc(session.Comparisons(m.pending, isOwner), func(c session.Comparison) bool { return !m.isKnown(c.Operand) })
 	s := seed{cost: byTag}
 	for _, c := range usable {
-		exact, indexed := c.op == "==" || c.op == "IN", m.x.isIndexed(schema, c.property.Text)
+		exact, indexed := c.Op == "==" || c.Op == "IN", m.x.isIndexed(schema, c.Property.Text)
 		switch {
 		case exact && indexed:
 			s.cost = min(s.cost, byIndexedValue)
@@ -156,50 +158,50 @@ func (m *matcher) scanSeed(n node, schema *graphstore.Schema, isOwner func(synta
 			s.cost = min(s.cost, byRange)
 		}
 	}
-	s.plan = func() (operator, error) {
+	s.plan = func() (exec.Operator, error) {
 		var limits []scanLimit
 		for _, c := range usable {
-			operand, err := expr.Compile(m.x.env, c.operand, m.resolve)
+			operand, err := expr.Compile(m.x.Env, c.Operand, m.resolve)
 			if err != nil {
 				return nil, err
 			}
 			// A bound that varies means a scan for each row, which pays only if an index serves it.
-			if operand.Const != nil || m.x.isIndexed(schema, c.property.Text) {
+			if operand.Const != nil || m.x.isIndexed(schema, c.Property.Text) {
 				limits = append(limits, scanLimit{c, operand})
 			}
 		}
-		return m.x.scanVIDs(schemas{schema}, limits, n.slot), nil
+		return m.x.scanVIDs(session.Schemas{schema}, limits, n.slot), nil
 	}
 	return s
 }
 
 // isIndexed reports whether a scan of this snapshot can use an index on the property.
-func (x *execution) isIndexed(schema *graphstore.Schema, property string) bool {
-	return x.snapshot.InMemory() && slices.ContainsFunc(x.space.Indexes, func(index graphstore.Index) bool {
+func (x *planner) isIndexed(schema *graphstore.Schema, property string) bool {
+	return x.Snapshot.InMemory() && slices.ContainsFunc(x.Space.Indexes, func(index graphstore.Index) bool {
 		return index.Schema == schema.Name && slices.ContainsFunc(index.Fields, func(f graphstore.IndexField) bool { return f.Property == property })
 	})
 }
 
 // scanLimit is a comparison with its operand compiled.
 type scanLimit struct {
-	comparison
+	session.Comparison
 	value *expr.Expr
 }
 
 // scanVIDs pairs each row with the distinct VIDs of the records of some schemas, which it puts in slot.
-func (x *execution) scanVIDs(list schemas, limits []scanLimit, slot int) operator {
-	rowsPerScan := batchRows
+func (x *planner) scanVIDs(list session.Schemas, limits []scanLimit, slot int) exec.Operator {
+	rowsPerScan := exec.BatchRows
 	if slices.ContainsFunc(limits, func(l scanLimit) bool { return l.value.Const == nil }) {
 		rowsPerScan = 1
 	}
-	return x.batched(func(batch []row, emit sink) error {
+	return x.Batched(func(batch []exec.Row, emit exec.Sink) error {
 		for rows := range slices.Chunk(batch, rowsPerScan) {
 			var bounds []graphstore.Bound
 			for _, l := range limits {
-				bounds = l.narrow(bounds, x.eval(l.value, rows[0]))
+				bounds = l.Narrow(bounds, x.Eval(l.value, rows[0]))
 			}
 			if err := x.eachVID(list, bounds, func(vid value.Value) error {
-				return x.replay(rows)(func(r row) error {
+				return x.Replay(rows)(func(r exec.Row) error {
 					r[slot] = vid
 					return emit(r)
 				})
@@ -207,23 +209,23 @@ func (x *execution) scanVIDs(list schemas, limits []scanLimit, slot int) operato
 				return err
 			}
 		}
-		return x.env.Err()
+		return x.Env.Err()
 	})
 }
 
-func (x *execution) eachVID(list schemas, bounds []graphstore.Bound, visit func(value.Value) error) error {
-	seen := rowSet{held: x.reserve()}
-	defer seen.held.release()
+func (x *planner) eachVID(list session.Schemas, bounds []graphstore.Bound, visit func(value.Value) error) error {
+	seen := exec.RowSet{Held: x.Reserve()}
+	defer seen.Held.Release()
 	for i, schema := range list {
 		var previous value.Value
-		if err := x.scan(schema, bounds, func(record graphstore.Record) (err error) {
+		if err := x.Scan(schema, bounds, func(record graphstore.Record) (err error) {
 			// Within a schema, equal VIDs are adjacent; only those of earlier schemas need remembering.
 			vid := record.Key.VID
-			if _, repeated := seen.index.Find(vid); repeated || vid == previous {
+			if _, repeated := seen.Index.Find(vid); repeated || vid == previous {
 				return nil
 			}
 			if previous = vid; i < len(list)-1 {
-				if _, _, err := seen.add(row{vid}); err != nil {
+				if _, _, err := seen.Add(exec.Row{vid}); err != nil {
 					return err
 				}
 			}

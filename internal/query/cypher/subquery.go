@@ -1,4 +1,4 @@
-package query
+package cypher
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
 )
 
 // subquery plans a pattern that is used as an expression, in the branch f. It returns the slot of its paths.
@@ -19,11 +20,11 @@ func (f *frame) subquery(pattern *syntax.Pattern) (slot int, err error) {
 	}
 	for _, name := range names {
 		if name != nil && (f.variables[name.Text] == nil || !f.variables[name.Text].bound) {
-			return 0, semantic(name, "a pattern in an expression cannot define %q; leave the name out, or bind it with MATCH", name.Text)
+			return 0, syntax.Refuse(name, "a pattern in an expression cannot define %q; leave the name out, or bind it with MATCH", name.Text)
 		}
 	}
 	if *f.width > syntax.MaxColumns {
-		return 0, tooMany(pattern, "nodes, edges and patterns between two WITH clauses")
+		return 0, syntax.TooMany(pattern, "nodes, edges and patterns between two WITH clauses")
 	}
 	path := f.declare(nil, value.KindPath)
 	path.whole = true
@@ -43,37 +44,22 @@ func (f *frame) patternColumn(pattern *syntax.Pattern) (*expr.Expr, error) {
 		return nil, err
 	}
 	result, origin := inner.declare(nil, value.KindList).slot, inner.declare(nil, value.KindInt).slot
-	f.add(f.x.batched(func(batch []row, emit sink) error {
-		held, paths := f.x.reserve(), make([]value.List, len(batch))
-		defer held.release()
-		if err := numbered(batch, origin).through(inner.operators...)(func(r row) error {
+	f.add(f.x.Batched(func(batch []exec.Row, emit exec.Sink) error {
+		held, paths := f.x.Reserve(), make([]value.List, len(batch))
+		defer held.Release()
+		if err := exec.Numbered(batch, origin).Through(inner.operators...)(func(r exec.Row) error {
 			i := r[origin].(value.Int)
 			paths[i] = append(paths[i], r[pathSlot])
-			return held.add(value.Size(r[pathSlot]))
+			return held.Add(value.Size(r[pathSlot]))
 		}); err != nil {
 			return err
 		}
 		for i, r := range batch {
 			r[result] = paths[i]
 		}
-		return f.x.replay(batch)(emit)
+		return f.x.Replay(batch)(emit)
 	}))
 	return expr.Slot(result, value.KindList), nil
-}
-
-// numbered emits copies of rows, each with its position in slot.
-func numbered(rows []row, slot int) stream {
-	return func(emit sink) error {
-		var out row
-		for i, r := range rows {
-			out = append(out[:0], r...)
-			out[slot] = value.Int(i)
-			if err := emit(out); err != nil {
-				return err
-			}
-		}
-		return nil
-	}
 }
 
 // localPattern compiles a pattern inside a comprehension, which has to be matched item by item.
@@ -85,16 +71,16 @@ func (f *frame) localPattern(pattern *expr.LocalPattern) (*expr.Expr, error) {
 	}
 	pathSlot, err := inner.subquery(pattern.Pattern)
 	return &expr.Expr{Kind: value.KindList, Eval: func(env *expr.Env) value.Value {
-		outer, start, paths, held := env.Row, slices.Clone(env.Row), value.List{}, f.x.reserve()
+		outer, start, paths, held := env.Row, slices.Clone(env.Row), value.List{}, f.x.Reserve()
 		for slot, local := range locals {
 			start[slot] = local.Eval(env)
 		}
-		err := f.x.replay([]row{start}).through(inner.operators...)(func(r row) error {
+		err := f.x.Replay([]exec.Row{start}).Through(inner.operators...)(func(r exec.Row) error {
 			paths = append(paths, r[pathSlot])
-			return held.add(value.Size(r[pathSlot]))
+			return held.Add(value.Size(r[pathSlot]))
 		})
-		env.Allocate(held.bytes)
-		held.release()
+		env.Allocate(held.Bytes)
+		held.Release()
 		if env.Row = outer; err != nil {
 			return env.Fail(err)
 		}

@@ -1,4 +1,5 @@
-package query
+// Package cypher plans the clauses that nGQL takes from openCypher: MATCH, UNWIND, WITH and RETURN.
+package cypher
 
 import (
 	"maps"
@@ -10,7 +11,12 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
+
+// planner is a session, with the clauses of openCypher.
+type planner struct{ *session.Session }
 
 // variable is a slot in the rows of a Cypher query. Compiling its uses records what must be loaded.
 type variable struct {
@@ -21,28 +27,28 @@ type variable struct {
 	bound bool
 	// whole says that more than its identity or the listed tags is read.
 	whole bool
-	tags  schemas
+	tags  session.Schemas
 }
 
 // frame is the variables between one projection and the next, and the operators that bind them.
 // All its rows have one width, and each operator fills its own slots in place.
 type frame struct {
-	x *execution
+	x *planner
 	// space is nil in a query without a pattern, which needs no right to read the schema.
 	space     *graphstore.Space
 	width     *int
 	variables map[string]*variable
 	// named lists what * stands for.
 	named     []*variable
-	operators []operator
+	operators []exec.Operator
 }
 
-func (x *execution) newFrame(space *graphstore.Space, columns []column) *frame {
+func (x *planner) newFrame(space *graphstore.Space, columns []exec.Column) *frame {
 	f := &frame{x: x, space: space, width: new(int), variables: map[string]*variable{}}
 	for _, c := range columns {
-		f.declare(&syntax.Name{Text: c.name}, c.kind).bound = true
+		f.declare(&syntax.Name{Text: c.Name}, c.Kind).bound = true
 	}
-	f.add(widen(f.width))
+	f.add(exec.Widen(f.width))
 	return f
 }
 
@@ -51,7 +57,7 @@ func (f *frame) branch() *frame {
 	return &frame{x: f.x, space: f.space, width: f.width, variables: maps.Clone(f.variables)}
 }
 
-func (f *frame) add(operators ...operator) { f.operators = append(f.operators, operators...) }
+func (f *frame) add(operators ...exec.Operator) { f.operators = append(f.operators, operators...) }
 
 // declare makes a variable. Without a name it gets one that no query can spell.
 func (f *frame) declare(name *syntax.Name, kind value.Kind) *variable {
@@ -66,15 +72,17 @@ func (f *frame) declare(name *syntax.Name, kind value.Kind) *variable {
 	return v
 }
 
-func (x *execution) planCypher(s *syntax.Cypher) (p *plan, err error) {
+// Plan checks a query and plans it.
+func Plan(in *session.Session, s *syntax.Cypher) (p *exec.Plan, err error) {
+	x := &planner{Session: in}
 	var space *graphstore.Space
 	if s.HasPattern {
-		if err := x.open(s); err != nil {
+		if err := x.Open(s); err != nil {
 			return nil, err
 		}
-		space = x.space
+		space = x.Space
 	}
-	p, f := &plan{rows: oneRow}, x.newFrame(space, nil)
+	p, f := &exec.Plan{Rows: exec.OneRow}, x.newFrame(space, nil)
 	for _, clause := range s.Clauses {
 		switch clause := clause.(type) {
 		case *syntax.Match:
@@ -82,7 +90,7 @@ func (x *execution) planCypher(s *syntax.Cypher) (p *plan, err error) {
 		case *syntax.Unwind:
 			err = f.unwind(clause)
 		case *syntax.Projection:
-			p, f, err = f.project(clause, p.rows)
+			p, f, err = f.project(clause, p.Rows)
 		}
 		if err != nil {
 			return nil, err
@@ -92,45 +100,45 @@ func (x *execution) planCypher(s *syntax.Cypher) (p *plan, err error) {
 }
 
 func (f *frame) unwind(clause *syntax.Unwind) error {
-	list, err := expr.Compile(f.x.env, clause.List, f.resolve)
+	list, err := expr.Compile(f.x.Env, clause.List, f.resolve)
 	if err != nil {
 		return err
 	}
 	if f.variables[clause.Alias.Text] != nil {
-		return semantic(clause.Alias, "%q is already a variable; choose another name", clause.Alias.Text)
+		return syntax.Refuse(clause.Alias, "%q is already a variable; choose another name", clause.Alias.Text)
 	}
 	v := f.declare(clause.Alias, value.KindAny)
 	v.bound = true
-	f.add(f.x.unwind(list, v.slot))
+	f.add(f.x.Unwind(list, v.slot))
 	return nil
 }
 
 func (f *frame) where(e syntax.Expr) error {
-	c, err := f.x.condition(e, f.resolve)
-	f.add(f.x.filter(c))
+	c, err := f.x.Condition(e, f.resolve)
+	f.add(f.x.Filter(c))
 	return err
 }
 
 // project ends the frame, whose input is in, and starts the next.
-func (f *frame) project(clause *syntax.Projection, in stream) (*plan, *frame, error) {
+func (f *frame) project(clause *syntax.Projection, in exec.Stream) (*exec.Plan, *frame, error) {
 	yield, err := f.items(clause)
 	if err != nil {
 		return nil, nil, err
 	}
-	columns, project, err := f.x.projection(yield, nil, f.resolve)
+	columns, project, err := f.x.Projection(yield, nil, f.resolve)
 	if err == nil && !clause.Return {
-		err = distinctTitles(clause, columns)
+		err = exec.DistinctTitles(clause, columns)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
-	p, next := &plan{columns, in.through(f.operators...).through(project)}, f.x.newFrame(f.space, columns)
+	p, next := &exec.Plan{Columns: columns, Rows: in.Through(f.operators...).Through(project)}, f.x.newFrame(f.space, columns)
 	if err := next.arrange(clause, yield.Items); err != nil {
 		return nil, nil, err
 	}
 	if clause.Return {
-		p.rows = p.rows.through(next.operators...).through(func(in stream) stream {
-			return func(emit sink) error { return in(func(r row) error { return emit(r[:len(columns)]) }) }
+		p.Rows = p.Rows.Through(next.operators...).Through(func(in exec.Stream) exec.Stream {
+			return func(emit exec.Sink) error { return in(func(r exec.Row) error { return emit(r[:len(columns)]) }) }
 		})
 	}
 	return p, next, next.where(clause.Where)
@@ -146,14 +154,14 @@ func (f *frame) items(clause *syntax.Projection) (syntax.Yield, error) {
 	}
 	for _, item := range clause.Yield.Items {
 		if _, isVariable := item.Expr.(*syntax.Name); !clause.Return && !isVariable && item.Alias == nil {
-			return yield, semantic(item.Expr, "an expression in WITH needs a name; add AS")
+			return yield, syntax.Refuse(item.Expr, "an expression in WITH needs a name; add AS")
 		}
 	}
 	if yield.Items = append(yield.Items, clause.Yield.Items...); yield.Items == nil && clause.Return {
-		return yield, semantic(clause, "there are no variables for * to stand for; name a node or an edge")
+		return yield, syntax.Refuse(clause, "there are no variables for * to stand for; name a node or an edge")
 	}
 	if len(yield.Items) > syntax.MaxColumns {
-		return yield, tooMany(clause, "columns")
+		return yield, syntax.TooMany(clause, "columns")
 	}
 	return yield, nil
 }
@@ -165,33 +173,33 @@ func (f *frame) arrange(clause *syntax.Projection, items []syntax.Item) (err err
 		for i, item := range items {
 			slots[syntax.Format(item.Expr)] = i
 		}
-		keys, err := f.x.sortKeys(clause.OrderBy, func(e syntax.Expr) (*expr.Expr, error) {
+		keys, err := f.x.SortKeys(clause.OrderBy, func(e syntax.Expr) (*expr.Expr, error) {
 			name, isName := e.(*syntax.Name)
 			if isName && f.variables[name.Text] != nil {
 				return f.resolve(e)
 			}
 			text := syntax.Format(e)
-			if slot, ok := slots[text]; f.x.env.Tick(int64(len(text))) && ok {
+			if slot, ok := slots[text]; f.x.Env.Tick(int64(len(text))) && ok {
 				return expr.Slot(slot, value.KindAny), nil
 			}
 			if isName {
-				return nil, semantic(e, "ORDER BY can use only the columns before it, and %q is none%s", name.Text, f.suggest(name.Text))
+				return nil, syntax.Refuse(e, "ORDER BY can use only the columns before it, and %q is none%s", name.Text, f.suggest(name.Text))
 			}
 			return f.resolve(e)
 		})
 		if err != nil {
 			return err
 		}
-		f.add(f.x.sort(keys))
+		f.add(f.x.Sort(keys))
 	}
 	offset, count := int64(0), int64(math.MaxInt64)
 	if clause.Skip != nil {
-		offset, err = f.x.count(clause.Skip)
+		offset, err = f.x.Count(clause.Skip)
 	}
 	if clause.Limit != nil && err == nil {
-		count, err = f.x.count(clause.Limit)
+		count, err = f.x.Count(clause.Limit)
 	}
-	f.add(limit(offset, count))
+	f.add(exec.Limit(offset, count))
 	return err
 }
 
@@ -205,7 +213,7 @@ func (f *frame) resolve(e syntax.Expr) (*expr.Expr, error) {
 	case *syntax.Name:
 		v := f.variables[e.Text]
 		if v == nil || !v.bound {
-			return nil, semantic(e, "%q is not defined here%s", e.Text, f.suggest(e.Text))
+			return nil, syntax.Refuse(e, "%q is not defined here%s", e.Text, f.suggest(e.Text))
 		}
 		if v.whole = true; v.kind == value.KindVertex || v.kind == value.KindEdge || v.kind == value.KindPath {
 			return expr.Slot(v.slot, v.kind), nil
@@ -243,7 +251,7 @@ func (f *frame) identity(call *syntax.Call) *expr.Expr {
 	if !ok || len(call.Args) != 1 || f.boundAs(call.Args[0], kind) == nil {
 		return nil
 	}
-	compiled, err := expr.Compile(f.x.env, call, func(e syntax.Expr) (*expr.Expr, error) {
+	compiled, err := expr.Compile(f.x.Env, call, func(e syntax.Expr) (*expr.Expr, error) {
 		if v := f.boundAs(e, kind); v != nil {
 			return expr.Slot(v.slot, kind), nil
 		}
@@ -260,8 +268,8 @@ func (f *frame) identity(call *syntax.Call) *expr.Expr {
 func (f *frame) tagProperty(e *syntax.Attribute) *expr.Expr {
 	tag, ok := e.Of.(*syntax.Attribute)
 	if !ok {
-		if f.boundAs(e.Of, value.KindVertex) != nil && schemaNamed(f.space.Schemas, e.Name.Text) == nil && e.Name.Text != "_vid" {
-			f.x.warn("%s is always NULL, since there is no such tag; a property is written variable.tag.property", syntax.Format(e))
+		if f.boundAs(e.Of, value.KindVertex) != nil && session.SchemaNamed(f.space.Schemas, e.Name.Text) == nil && e.Name.Text != "_vid" {
+			f.x.Warn("%s is always NULL, since there is no such tag; a property is written variable.tag.property", syntax.Format(e))
 		}
 		return nil
 	}
@@ -275,11 +283,11 @@ func (f *frame) tagProperty(e *syntax.Attribute) *expr.Expr {
 		i, err = schema.Property(e.Name.Text)
 	}
 	if err != nil {
-		f.x.warn("%s.%s is always NULL: %v", tag.Name.Text, e.Name.Text, err)
-		return reading(value.KindAny, func() value.Value { return value.Null{} })
+		f.x.Warn("%s.%s is always NULL: %v", tag.Name.Text, e.Name.Text, err)
+		return exec.Reading(value.KindAny, func() value.Value { return value.Null{} })
 	}
-	v.tags = including(v.tags, schema)
-	return &expr.Expr{Kind: kindOf(schema.Properties[i].Type), Eval: func(env *expr.Env) value.Value {
+	v.tags = session.Including(v.tags, schema)
+	return &expr.Expr{Kind: session.KindOf(schema.Properties[i].Type), Eval: func(env *expr.Env) value.Value {
 		return expr.Attribute(expr.Attribute(env.Row[v.slot], schema.Name), e.Name.Text)
 	}}
 }

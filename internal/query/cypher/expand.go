@@ -1,4 +1,4 @@
-package query
+package cypher
 
 import (
 	"slices"
@@ -7,12 +7,15 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/paths"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // expansion follows one relationship of a chain from a bound node.
 type expansion struct {
 	relationship
-	x        *execution
+	x        *planner
 	path     *variable
 	from, to int // slots
 	// backward says that it runs against the order of the pattern, and closing that to is bound.
@@ -36,7 +39,7 @@ func (m *matcher) newExpansion(c *chain, i int, backward bool) (*expansion, erro
 	}
 	if e.Repeated && e.Properties != nil {
 		for _, source := range e.Properties.Values {
-			compiled, err := expr.Compile(m.x.env, source, m.resolve)
+			compiled, err := expr.Compile(m.x.Env, source, m.resolve)
 			if err != nil {
 				return nil, err
 			}
@@ -52,7 +55,7 @@ func (m *matcher) planExpansion(c *chain, i int, backward bool) error {
 	if err != nil {
 		return err
 	}
-	m.add(m.x.batched(e.run))
+	m.add(m.x.Batched(e.run))
 	if err := m.testReady(); err != nil {
 		return err
 	}
@@ -63,17 +66,17 @@ func (m *matcher) planExpansion(c *chain, i int, backward bool) error {
 }
 
 func (e *expansion) hop() graphstore.Hop {
-	hop := graphstore.Hop{Types: schemaNames(e.types), Direction: directions[e.Direction]}
+	hop := graphstore.Hop{Types: session.SchemaNames(e.types), Direction: session.Directions[e.Direction]}
 	hop.KeysOnly = !e.variable.whole && e.required == nil && (e.path == nil || !e.path.whole)
 	if e.backward {
-		hop.Direction = opposite(hop.Direction)
+		hop.Direction = session.Opposite(hop.Direction)
 	}
 	return hop
 }
 
-func (e *expansion) hasRequired(edge *value.Edge, r row) bool {
+func (e *expansion) hasRequired(edge *value.Edge, r exec.Row) bool {
 	for i, required := range e.required {
-		if v := expr.Attribute(edge, e.Properties.Names[i].Text); value.IsNull(v) || !value.Equal(v, e.x.eval(required, r)) {
+		if v := expr.Attribute(edge, e.Properties.Names[i].Text); value.IsNull(v) || !value.Equal(v, e.x.Eval(required, r)) {
 			return false
 		}
 	}
@@ -82,16 +85,16 @@ func (e *expansion) hasRequired(edge *value.Edge, r row) bool {
 
 // trail is a way from the node of an input row, linked from its far end so that trails share their starts.
 type trail struct {
-	input    row
+	input    exec.Row
 	end      value.Value
 	last     *value.Edge
 	previous *trail
 }
 
-func (e *expansion) run(batch []row, emit sink) error {
+func (e *expansion) run(batch []exec.Row, emit exec.Sink) error {
 	var trails []*trail
 	for _, r := range batch {
-		if vid := r[e.from].(*value.Vertex).VID; e.x.isVID(vid) {
+		if vid := r[e.from].(*value.Vertex).VID; e.x.IsVID(vid) {
 			trails = append(trails, &trail{input: r, end: vid})
 		}
 	}
@@ -100,11 +103,11 @@ func (e *expansion) run(batch []row, emit sink) error {
 
 // extend reports and lengthens trails that all have the given length. It goes breadth first within a
 // batch, so that reads are few, and depth first across batches, so that memory stays bounded.
-func (e *expansion) extend(trails []*trail, length int64, emit sink) error {
-	held, hop := e.x.reserve(), e.hop()
-	defer held.release()
+func (e *expansion) extend(trails []*trail, length int64, emit exec.Sink) error {
+	held, hop := e.x.Reserve(), e.hop()
+	defer held.Release()
 	for ; len(trails) > 0; length++ {
-		var ends vidSet
+		var ends exec.VIDSet
 		var endingAt [][]*trail
 		for _, t := range trails {
 			if length >= e.Min {
@@ -113,26 +116,26 @@ func (e *expansion) extend(trails []*trail, length int64, emit sink) error {
 				}
 			}
 			if length < e.Max {
-				n, added := ends.add(t.end)
+				n, added := ends.Add(t.end)
 				if added {
 					endingAt = append(endingAt, nil)
 				}
 				endingAt[n] = append(endingAt[n], t)
 			}
 		}
-		trails, hop.From = nil, ends.list
-		next := e.x.reserve()
-		err := e.x.neighbors(hop, func(n graphstore.Neighbor) error {
-			edge := edgeOf(n.Edge, true)
+		trails, hop.From = nil, ends.List
+		next := e.x.Reserve()
+		err := e.x.Neighbors(hop, func(n graphstore.Neighbor) error {
+			edge := session.EdgeOf(n.Edge, true)
 			for _, t := range endingAt[n.From] {
-				if !e.x.env.Tick(length+1) || isSecondSight(hop, n) || e.uses(t, edge) || !e.hasRequired(edge, t.input) {
+				if !e.x.Env.Tick(length+1) || session.IsSecondSight(hop, n) || e.uses(t, edge) || !e.hasRequired(edge, t.input) {
 					continue
 				}
 				trails = append(trails, &trail{t.input, n.Other(), edge, t})
-				err := next.add(entryBytes + value.Size(edge))
-				if err == nil && len(trails) == batchRows {
+				err := next.Add(exec.EntryBytes + value.Size(edge))
+				if err == nil && len(trails) == exec.BatchRows {
 					trails, err = nil, e.extend(trails, length+1, emit)
-					next.release()
+					next.Release()
 				}
 				if err != nil {
 					return err
@@ -140,11 +143,11 @@ func (e *expansion) extend(trails []*trail, length int64, emit sink) error {
 			}
 			return nil
 		})
-		if held.bytes += next.bytes; err != nil {
+		if held.Bytes += next.Bytes; err != nil {
 			return err
 		}
 	}
-	return e.x.env.Err()
+	return e.x.Env.Err()
 }
 
 // uses reports whether the chain has already used edge on its way to the end of t.
@@ -162,7 +165,7 @@ func (e *expansion) uses(t *trail, edge *value.Edge) bool {
 	return slices.ContainsFunc(used, func(other *value.Edge) bool { return value.SameEdge(other, edge) })
 }
 
-func (e *expansion) report(t *trail, emit sink) error {
+func (e *expansion) report(t *trail, emit exec.Sink) error {
 	r := t.input
 	if !e.closing {
 		r[e.to] = t.end
@@ -191,43 +194,43 @@ func (m *matcher) planShortest(c *chain) error {
 		return err
 	}
 	if slices.ContainsFunc(e.required, func(x *expr.Expr) bool { return x.Const == nil }) {
-		return semantic(e.Properties, "the properties of an edge in %s must be constants", c.Shortest)
+		return syntax.Refuse(e.Properties, "the properties of an edge in %s must be constants", c.Shortest)
 	}
-	m.add(m.x.batched(func(batch []row, emit sink) error { return e.runShortest(c.Pattern, batch, emit) }))
+	m.add(m.x.Batched(func(batch []exec.Row, emit exec.Sink) error { return e.runShortest(c.Pattern, batch, emit) }))
 	return m.testReady()
 }
 
-func (e *expansion) runShortest(pattern *syntax.Pattern, batch []row, emit sink) error {
-	s := e.x.newSearch(e.hop(), func(n graphstore.Neighbor) (*value.Edge, error) {
-		if edge := edgeOf(n.Edge, true); e.hasRequired(edge, nil) {
+func (e *expansion) runShortest(pattern *syntax.Pattern, batch []exec.Row, emit exec.Sink) error {
+	s := paths.NewSearch(e.x.Session, e.hop(), func(n graphstore.Neighbor) (*value.Edge, error) {
+		if edge := session.EdgeOf(n.Edge, true); e.hasRequired(edge, nil) {
 			return edge, nil
 		}
 		return nil, nil
 	})
-	s.single = pattern.Shortest == "shortestPath"
-	defer s.held.release()
-	var sources vidSet
-	targets, rows := map[value.Value]*vidSet{}, map[[2]value.Value][]row{}
+	s.Single = pattern.Shortest == "shortestPath"
+	defer s.Held.Release()
+	var sources exec.VIDSet
+	targets, rows := map[value.Value]*exec.VIDSet{}, map[[2]value.Value][]exec.Row{}
 	for _, r := range batch {
 		pair := [2]value.Value{r[e.from].(*value.Vertex).VID, r[e.to].(*value.Vertex).VID}
-		if _, added := sources.add(pair[0]); added {
-			targets[pair[0]] = &vidSet{}
+		if _, added := sources.Add(pair[0]); added {
+			targets[pair[0]] = &exec.VIDSet{}
 		}
-		targets[pair[0]].add(pair[1])
+		targets[pair[0]].Add(pair[1])
 		rows[pair] = append(rows[pair], r)
 	}
-	err := s.forward.load(sources.list)
-	for i := 0; i < len(sources.list) && err == nil; i++ {
-		source := sources.list[i]
+	err := s.Forward.Load(sources.List)
+	for i := 0; i < len(sources.List) && err == nil; i++ {
+		source := sources.List[i]
 		report := func(target value.Value, edges []*value.Edge) error {
-			return e.x.replay(rows[[2]value.Value{source, target}])(func(r row) error {
+			return e.x.Replay(rows[[2]value.Value{source, target}])(func(r exec.Row) error {
 				if r[e.variable.slot] = expr.ListOf(edges); !e.Repeated {
 					r[e.variable.slot] = edges[0]
 				}
 				return emit(r)
 			})
 		}
-		if err = s.shortest(source, targets[source], e.Max, report); err == nil && e.Min == 0 {
+		if err = s.Shortest(source, targets[source], e.Max, report); err == nil && e.Min == 0 {
 			err = report(source, nil)
 		}
 	}

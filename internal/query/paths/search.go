@@ -1,4 +1,5 @@
-package query
+// Package paths lists the paths between given vertices, for FIND PATH and shortestPath.
+package paths
 
 import (
 	"errors"
@@ -6,6 +7,8 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // link is an edge as seen from one of its ends.
@@ -16,54 +19,54 @@ type link struct {
 
 // adjacency is the part of the graph that a search has read so far, in one direction.
 type adjacency struct {
-	x     *execution
+	x     *session.Session
 	hop   graphstore.Hop
 	links map[value.Value][]link
 	// admit returns the edge for n, or nil if the search may not use it.
 	admit func(n graphstore.Neighbor) (*value.Edge, error)
-	held  *reservation
+	held  *exec.Reservation
 }
 
-// load reads, in one hop, the edges of those vertices that have not been read yet.
-func (a *adjacency) load(vids []value.Value) error {
+// Load reads, in one hop, the edges of those vertices that have not been read yet.
+func (a *adjacency) Load(vids []value.Value) error {
 	hop := a.hop
 	for _, vid := range vids {
 		if _, known := a.links[vid]; !known {
 			hop.From, a.links[vid] = append(hop.From, vid), nil
 		}
 	}
-	if err := a.held.add(entryBytes * int64(len(hop.From))); err != nil {
+	if err := a.held.Add(exec.EntryBytes * int64(len(hop.From))); err != nil {
 		return err
 	}
-	return a.x.neighbors(hop, func(n graphstore.Neighbor) error {
+	return a.x.Neighbors(hop, func(n graphstore.Neighbor) error {
 		e, err := a.admit(n)
-		if e == nil || err != nil || isSecondSight(hop, n) {
+		if e == nil || err != nil || session.IsSecondSight(hop, n) {
 			return err
 		}
 		a.links[hop.From[n.From]] = append(a.links[hop.From[n.From]], link{e, n.Other()})
-		return a.held.add(entryBytes + value.Size(e))
+		return a.held.Add(exec.EntryBytes + value.Size(e))
 	})
 }
 
 // search finds paths. It reads the graph a level at a time, and keeps what it has read.
 type search struct {
-	x                 *execution
-	forward, backward *adjacency
-	held              reservation
-	// single asks for one shortest path of each pair, not all that tie.
-	single bool
+	x                 *session.Session
+	Forward, backward *adjacency
+	Held              exec.Reservation
+	// Single asks for one shortest path of each pair, not all that tie.
+	Single bool
 }
 
 // found takes the edges of a path, which are only lent.
 type found func(edges []*value.Edge) error
 
-// newSearch returns a search whose held memory the caller releases. The edges that admit sees are
+// NewSearch returns a search whose held memory the caller releases. The edges that admit sees are
 // oriented along the path.
-func (x *execution) newSearch(hop graphstore.Hop, admit func(graphstore.Neighbor) (*value.Edge, error)) *search {
-	s := &search{x: x, held: x.reserve()}
-	s.forward = &adjacency{x: x, hop: hop, links: map[value.Value][]link{}, admit: admit, held: &s.held}
-	hop.Direction = opposite(hop.Direction)
-	s.backward = &adjacency{x: x, hop: hop, links: map[value.Value][]link{}, held: &s.held, admit: func(n graphstore.Neighbor) (*value.Edge, error) {
+func NewSearch(x *session.Session, hop graphstore.Hop, admit func(graphstore.Neighbor) (*value.Edge, error)) *search {
+	s := &search{x: x, Held: x.Reserve()}
+	s.Forward = &adjacency{x: x, hop: hop, links: map[value.Value][]link{}, admit: admit, held: &s.Held}
+	hop.Direction = session.Opposite(hop.Direction)
+	s.backward = &adjacency{x: x, hop: hop, links: map[value.Value][]link{}, held: &s.Held, admit: func(n graphstore.Neighbor) (*value.Edge, error) {
 		n.Incoming = !n.Incoming
 		return admit(n)
 	}}
@@ -77,7 +80,7 @@ type ball struct {
 	radius int64
 	rim    []value.Value
 	inside map[value.Value]*reach
-	held   reservation
+	held   exec.Reservation
 }
 
 // reach says how far a vertex is from the centre, and which links lead one step nearer.
@@ -87,7 +90,7 @@ type reach struct {
 }
 
 func newBall(graph *adjacency, avoid *value.Edge, centre ...value.Value) *ball {
-	b := &ball{graph: graph, avoid: avoid, rim: centre, inside: map[value.Value]*reach{}, held: graph.x.reserve()}
+	b := &ball{graph: graph, avoid: avoid, rim: centre, inside: map[value.Value]*reach{}, held: graph.x.Reserve()}
 	for _, vid := range centre {
 		b.inside[vid] = &reach{}
 	}
@@ -95,7 +98,7 @@ func newBall(graph *adjacency, avoid *value.Edge, centre ...value.Value) *ball {
 }
 
 func (b *ball) grow() error {
-	if err := b.graph.load(b.rim); err != nil {
+	if err := b.graph.Load(b.rim); err != nil {
 		return err
 	}
 	var rim []value.Value
@@ -115,7 +118,7 @@ func (b *ball) grow() error {
 				r.inward = append(r.inward, link{l.edge, from})
 			}
 		}
-		if err := b.held.add(entryBytes * int64(len(links))); err != nil {
+		if err := b.held.Add(exec.EntryBytes * int64(len(links))); err != nil {
 			return err
 		}
 	}
@@ -125,7 +128,7 @@ func (b *ball) grow() error {
 
 // inward visits prefix followed by each shortest way from vid to the centre.
 func (b *ball) inward(vid value.Value, prefix []*value.Edge, visit found) error {
-	if err := b.graph.x.tick(); err != nil {
+	if err := b.graph.x.Tick(); err != nil {
 		return err
 	}
 	if b.inside[vid].distance == 0 {
@@ -152,7 +155,7 @@ var errFoundOne = errors.New("found a path")
 
 // some runs enumerate for all the paths of one pair, or for the first if the search is single.
 func (s *search) some(visit found, enumerate func(found) error) error {
-	if !s.single {
+	if !s.Single {
 		return enumerate(visit)
 	}
 	var visitErr error
@@ -165,25 +168,25 @@ func (s *search) some(visit found, enumerate func(found) error) error {
 	return visitErr
 }
 
-// shortest visits the shortest paths from source to each target other than itself.
-func (s *search) shortest(source value.Value, targets *vidSet, steps int64, visit func(target value.Value, edges []*value.Edge) error) error {
-	missing := len(targets.list)
-	if targets.has(source) {
+// Shortest visits the shortest paths from source to each target other than itself.
+func (s *search) Shortest(source value.Value, targets *exec.VIDSet, steps int64, visit func(target value.Value, edges []*value.Edge) error) error {
+	missing := len(targets.List)
+	if targets.Has(source) {
 		missing--
 	}
-	if len(targets.list) == 1 && missing == 1 {
-		target := targets.list[0]
+	if len(targets.List) == 1 && missing == 1 {
+		target := targets.List[0]
 		return s.some(func(edges []*value.Edge) error { return visit(target, edges) },
 			func(visit found) error { return s.meet(source, target, nil, steps, visit) })
 	}
-	near := newBall(s.forward, nil, source)
-	defer near.held.release()
+	near := newBall(s.Forward, nil, source)
+	defer near.held.Release()
 	for missing > 0 && near.radius < steps && len(near.rim) > 0 {
 		if err := near.grow(); err != nil {
 			return err
 		}
 		for _, vid := range near.rim {
-			if !targets.has(vid) {
+			if !targets.Has(vid) {
 				continue
 			}
 			missing--
@@ -198,9 +201,9 @@ func (s *search) shortest(source value.Value, targets *vidSet, steps int64, visi
 
 // meet visits the shortest paths between two vertices, growing a ball around each until they touch.
 func (s *search) meet(source, target value.Value, avoid *value.Edge, steps int64, visit found) error {
-	near, far := newBall(s.forward, avoid, source), newBall(s.backward, avoid, target)
-	defer near.held.release()
-	defer far.held.release()
+	near, far := newBall(s.Forward, avoid, source), newBall(s.backward, avoid, target)
+	defer near.held.Release()
+	defer far.held.Release()
 	for grown := near; ; {
 		met := false
 		for _, vid := range grown.rim {
@@ -224,13 +227,13 @@ func (s *search) meet(source, target value.Value, avoid *value.Edge, steps int64
 	}
 }
 
-// cycles visits the shortest paths from vid back to itself that use no edge twice.
-func (s *search) cycles(vid value.Value, steps int64, visit found) error {
-	if err := s.forward.load([]value.Value{vid}); err != nil || steps == 0 {
+// Cycles visits the shortest paths from vid back to itself that use no edge twice.
+func (s *search) Cycles(vid value.Value, steps int64, visit found) error {
+	if err := s.Forward.Load([]value.Value{vid}); err != nil || steps == 0 {
 		return err
 	}
 	var nearest []link
-	for _, first := range s.forward.links[vid] {
+	for _, first := range s.Forward.links[vid] {
 		if err := s.meet(first.to, vid, first.edge, steps-1, func(rest []*value.Edge) error {
 			if length := int64(len(rest) + 1); length < steps {
 				nearest, steps = nil, length
@@ -253,12 +256,12 @@ func (s *search) cycles(vid value.Value, steps int64, visit found) error {
 	})
 }
 
-// trails visits every path of up to steps edges from a source to a target that repeats no edge or,
+// Trails visits every path of up to steps edges from a source to a target that repeats no edge or,
 // with loopFree, no vertex.
-func (s *search) trails(sources, targets *vidSet, steps int64, loopFree bool, visit func(source value.Value, edges []*value.Edge) error) error {
-	// A ball around the targets tells, for the second half of a path, which turns lead nowhere.
-	goal := newBall(s.backward, nil, targets.list...)
-	defer goal.held.release()
+func (s *search) Trails(sources, targets *exec.VIDSet, steps int64, loopFree bool, visit func(source value.Value, edges []*value.Edge) error) error {
+	// A ball around the targets tells, for the second half of a path, which edges lead nowhere.
+	goal := newBall(s.backward, nil, targets.List...)
+	defer goal.held.Release()
 	for goal.radius < steps/2 && len(goal.rim) > 0 {
 		if err := goal.grow(); err != nil {
 			return err
@@ -270,8 +273,8 @@ func (s *search) trails(sources, targets *vidSet, steps int64, loopFree bool, vi
 		}
 		return left > goal.radius && len(goal.rim) > 0
 	}
-	around := newBall(s.forward, nil, sources.list...)
-	defer around.held.release()
+	around := newBall(s.Forward, nil, sources.List...)
+	defer around.held.Release()
 	for around.radius < steps && len(around.rim) > 0 {
 		around.rim = slices.DeleteFunc(slices.Clone(around.rim), func(vid value.Value) bool { return !canFinish(vid, steps-around.radius) })
 		if err := around.grow(); err != nil {
@@ -281,11 +284,11 @@ func (s *search) trails(sources, targets *vidSet, steps int64, loopFree bool, vi
 	var vids []value.Value
 	var extend func(edges []*value.Edge) error
 	extend = func(edges []*value.Edge) (err error) {
-		if s.x.env.Tick(int64(len(edges) + 1)); len(edges) > 0 && targets.has(vids[len(edges)]) {
+		if s.x.Env.Tick(int64(len(edges) + 1)); len(edges) > 0 && targets.Has(vids[len(edges)]) {
 			err = visit(vids[0], edges)
 		}
-		for _, l := range s.forward.links[vids[len(edges)]] {
-			if err != nil || !s.x.env.Tick(1) {
+		for _, l := range s.Forward.links[vids[len(edges)]] {
+			if err != nil || !s.x.Env.Tick(1) {
 				break
 			}
 			repeats := slices.ContainsFunc(edges, func(e *value.Edge) bool { return value.SameEdge(e, l.edge) }) ||
@@ -298,9 +301,9 @@ func (s *search) trails(sources, targets *vidSet, steps int64, loopFree bool, vi
 		if err != nil {
 			return err
 		}
-		return s.x.env.Err()
+		return s.x.Env.Err()
 	}
-	for _, source := range sources.list {
+	for _, source := range sources.List {
 		vids = append(vids[:0], source)
 		if err := extend(nil); err != nil {
 			return err

@@ -1,4 +1,4 @@
-package query
+package cypher
 
 import (
 	"slices"
@@ -7,6 +7,8 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
 // matcher plans one MATCH. It takes the chains most selective first, starts each at its most
@@ -28,13 +30,13 @@ type chain struct {
 
 type node struct {
 	*variable
-	labels schemas
+	labels session.Schemas
 }
 
 type relationship struct {
 	*syntax.EdgePattern
 	variable *variable
-	types    schemas
+	types    session.Schemas
 }
 
 func (f *frame) match(clause *syntax.Match) error {
@@ -55,10 +57,10 @@ func (f *frame) match(clause *syntax.Match) error {
 }
 
 // optional passes the rows that inner makes, and also each input row of which it makes none.
-func (x *execution) optional(inner []operator, origin int) operator {
-	return x.batched(func(batch []row, emit sink) error {
+func (x *planner) optional(inner []exec.Operator, origin int) exec.Operator {
+	return x.Batched(func(batch []exec.Row, emit exec.Sink) error {
 		matched := make([]bool, len(batch))
-		err := numbered(batch, origin).through(inner...)(func(r row) error {
+		err := exec.Numbered(batch, origin).Through(inner...)(func(r exec.Row) error {
 			matched[r[origin].(value.Int)] = true
 			return emit(r)
 		})
@@ -86,12 +88,12 @@ func (m *matcher) addChain(pattern *syntax.Pattern, path *variable) error {
 	}
 	if pattern.Variable != nil {
 		if m.variables[pattern.Variable.Text] != nil {
-			return semantic(pattern.Variable, "%q is already a variable; give the path another name", pattern.Variable.Text)
+			return syntax.Refuse(pattern.Variable, "%q is already a variable; give the path another name", pattern.Variable.Text)
 		}
 		c.path = m.declare(pattern.Variable, value.KindPath)
 	}
 	if pattern.Shortest != "" && (len(c.edges) != 1 || c.edges[0].Min > 1) {
-		return semantic(pattern, "%s takes two nodes and one edge whose length starts at 0 or 1, as in (a)-[*..5]-(b)", pattern.Shortest)
+		return syntax.Refuse(pattern, "%s takes two nodes and one edge whose length starts at 0 or 1, as in (a)-[*..5]-(b)", pattern.Shortest)
 	}
 	m.chains = append(m.chains, c)
 	return nil
@@ -104,7 +106,7 @@ func (m *matcher) existing(name *syntax.Name, kind value.Kind) (*variable, error
 	}
 	v := m.variables[name.Text]
 	if v != nil && v.kind != kind && v.kind != value.KindAny {
-		return nil, semantic(name, "%q is already of type %s, and here it would be of type %s", name.Text, v.kind, kind)
+		return nil, syntax.Refuse(name, "%q is already of type %s, and here it would be of type %s", name.Text, v.kind, kind)
 	}
 	return v, nil
 }
@@ -119,12 +121,12 @@ func (m *matcher) addNode(c *chain, pattern *syntax.NodePattern) error {
 	}
 	n := node{variable: v}
 	for _, tag := range pattern.Tags {
-		schema, err := m.x.schema(graphstore.Tag, tag.Name)
+		schema, err := m.x.Schema(graphstore.Tag, tag.Name)
 		if err != nil {
 			return err
 		}
-		n.labels, v.tags = including(n.labels, schema), including(v.tags, schema)
-		m.require(attribute(tag.Name.At, &syntax.Name{At: pattern.At, Text: v.name}, schema.Name), tag.Properties)
+		n.labels, v.tags = session.Including(n.labels, schema), session.Including(v.tags, schema)
+		m.require(session.Attribute(tag.Name.At, &syntax.Name{At: pattern.At, Text: v.name}, schema.Name), tag.Properties)
 	}
 	c.nodes = append(c.nodes, n)
 	return nil
@@ -136,19 +138,19 @@ func (m *matcher) require(owner syntax.Expr, properties *syntax.Map) {
 		return
 	}
 	for i, name := range properties.Names {
-		m.pending = append(m.pending, &syntax.Binary{At: name.At, Op: "==", Left: attribute(name.At, owner, name.Text), Right: properties.Values[i]})
+		m.pending = append(m.pending, &syntax.Binary{At: name.At, Op: "==", Left: session.Attribute(name.At, owner, name.Text), Right: properties.Values[i]})
 	}
 }
 
 func (m *matcher) addEdge(c *chain, pattern *syntax.EdgePattern) (err error) {
 	if pattern.Min > pattern.Max {
-		return semantic(pattern, "*%d..%d is no range; put the smaller number first", pattern.Min, pattern.Max)
+		return syntax.Refuse(pattern, "*%d..%d is no range; put the smaller number first", pattern.Min, pattern.Max)
 	}
 	r, kind := relationship{EdgePattern: pattern}, value.KindEdge
 	if pattern.Repeated {
 		kind = value.KindList
 	}
-	if r.types, err = m.x.schemasNamed(graphstore.EdgeType, pattern.Types); err != nil {
+	if r.types, err = m.x.SchemasNamed(graphstore.EdgeType, pattern.Types); err != nil {
 		return err
 	}
 	earlier, err := m.existing(pattern.Variable, kind)
@@ -158,7 +160,7 @@ func (m *matcher) addEdge(c *chain, pattern *syntax.EdgePattern) (err error) {
 	case earlier == nil:
 		r.variable = m.declare(pattern.Variable, kind)
 	case slices.ContainsFunc(c.Edges[:len(c.edges)], func(e *syntax.EdgePattern) bool { return e.Variable != nil && e.Variable.Text == earlier.name }):
-		return semantic(pattern.Variable, "%q names two edges of one pattern, which never uses an edge twice", earlier.name)
+		return syntax.Refuse(pattern.Variable, "%q names two edges of one pattern, which never uses an edge twice", earlier.name)
 	default:
 		r.variable = m.declare(nil, kind)
 		m.pending = append(m.pending, &syntax.Binary{At: pattern.At, Op: "==", Left: &syntax.Name{At: pattern.At, Text: r.variable.name}, Right: pattern.Variable})
@@ -172,7 +174,7 @@ func (m *matcher) addEdge(c *chain, pattern *syntax.EdgePattern) (err error) {
 
 func (m *matcher) plan() error {
 	if len(m.pending) > syntax.MaxColumns {
-		return tooMany(m.pending[syntax.MaxColumns], "conditions in one MATCH")
+		return syntax.TooMany(m.pending[syntax.MaxColumns], "conditions in one MATCH")
 	}
 	if err := m.testReady(); err != nil {
 		return err
@@ -202,7 +204,7 @@ func (m *matcher) plan() error {
 func (m *matcher) isReady(e syntax.Expr) bool {
 	return syntax.Find(e, func(e syntax.Expr) bool {
 		name, ok := e.(*syntax.Name)
-		return !m.x.env.Tick(1) || ok && m.variables[name.Text] != nil && !m.variables[name.Text].bound
+		return !m.x.Env.Tick(1) || ok && m.variables[name.Text] != nil && !m.variables[name.Text].bound
 	}) == nil
 }
 
@@ -218,7 +220,7 @@ func (m *matcher) testReady() (err error) {
 	if err != nil {
 		return err
 	}
-	return m.x.env.Err()
+	return m.x.Env.Err()
 }
 
 func (m *matcher) planChain(c *chain, start seed) error {
@@ -269,16 +271,16 @@ func (m *matcher) arrive(n node) error {
 }
 
 // loadNode turns the VID in the node's slot into a vertex, and drops the row if there is none.
-func (x *execution) loadNode(n node) operator {
-	return x.batched(func(batch []row, emit sink) error {
-		tags, load := n.tags, x.loadExisting
+func (x *planner) loadNode(n node) exec.Operator {
+	return x.Batched(func(batch []exec.Row, emit exec.Sink) error {
+		tags, load := n.tags, x.LoadExisting
 		if n.whole {
-			tags = x.allSchemas(graphstore.Tag)
+			tags = x.AllSchemas(graphstore.Tag)
 		}
 		if n.labels != nil {
-			load = x.loadVertices // having the labels will prove that it exists
+			load = x.LoadVertices // having the labels will prove that it exists
 		}
-		vertices, err := load(columnOf(batch, n.slot), tags)
+		vertices, err := load(exec.ColumnOf(batch, n.slot), tags)
 		for i := 0; i < len(batch) && err == nil; i++ {
 			if vertices[i] != nil {
 				batch[i][n.slot] = vertices[i]
@@ -290,10 +292,10 @@ func (x *execution) loadNode(n node) operator {
 }
 
 // hasLabels also drops a row in which an earlier clause left something that is no vertex.
-func hasLabels(n node) operator {
-	return func(in stream) stream {
-		return func(emit sink) error {
-			return in(func(r row) error {
+func hasLabels(n node) exec.Operator {
+	return func(in exec.Stream) exec.Stream {
+		return func(emit exec.Sink) error {
+			return in(func(r exec.Row) error {
 				v, ok := r[n.slot].(*value.Vertex)
 				if !ok || slices.ContainsFunc(n.labels, func(tag *graphstore.Schema) bool { return v.Tags[tag.Name] == nil }) {
 					return nil
@@ -304,22 +306,22 @@ func hasLabels(n node) operator {
 	}
 }
 
-func (x *execution) buildPath(c *chain) operator {
-	return func(in stream) stream {
+func (x *planner) buildPath(c *chain) exec.Operator {
+	return func(in exec.Stream) exec.Stream {
 		if !c.path.whole {
 			return in
 		}
-		return stream(func(emit sink) error {
+		return exec.Stream(func(emit exec.Sink) error {
 			var edges []*value.Edge
-			return in(func(r row) error {
+			return in(func(r exec.Row) error {
 				edges = edges[:0]
 				for _, e := range c.edges {
 					edges = appendEdges(edges, r[e.variable.slot])
 				}
-				r[c.path.slot] = pathFrom(r[c.nodes[0].slot].(*value.Vertex).VID, edges)
+				r[c.path.slot] = session.PathFrom(r[c.nodes[0].slot].(*value.Vertex).VID, edges)
 				return emit(r)
 			})
-		}).through(x.loadPaths(c.path.slot))
+		}).Through(x.LoadPaths(c.path.slot))
 	}
 }
 

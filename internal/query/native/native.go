@@ -1,0 +1,33 @@
+// Package native plans nGQL's own statements that read: GO, FETCH, LOOKUP, FIND PATH and GET SUBGRAPH.
+package native
+
+import (
+	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/query/exec"
+	"github.com/asterism-graph/asterism/internal/query/session"
+)
+
+// planner is a session, with nGQL's own statements that read the graph.
+type planner struct{ *session.Session }
+
+// Plan checks a statement and plans it. The input is what $- refers to, or nil. For a statement of
+// another package it returns nil.
+func Plan(in *session.Session, statement syntax.Statement, input *exec.Plan) (*exec.Plan, error) {
+	x := &planner{in}
+	if err := x.Open(statement); err != nil {
+		return nil, err
+	}
+	switch s := statement.(type) {
+	case *syntax.Go:
+		return x.planGo(s, input)
+	case *syntax.Fetch:
+		return x.planFetch(s, input)
+	case *syntax.Lookup:
+		return x.planLookup(s)
+	case *syntax.FindPath:
+		return x.planFindPath(s, x.Buffered(input))
+	case *syntax.Subgraph:
+		return x.planSubgraph(s, input)
+	}
+	return nil, nil
+}
