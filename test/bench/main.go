@@ -29,6 +29,7 @@ var rows = []struct {
 }{
 	{"upsert", upsertDistinctEdges}, {"hot", upsertOneEdge}, {"latency", upsertAlone}, {"bulk", insertInBulk},
 	{"hops", countThreeHops}, {"lookup", lookUpByIndex}, {"resources", reconcileResources},
+	{"startup", startPlugin},
 }
 
 // roleEnv makes this program one of the other processes that a row needs.

@@ -12,7 +12,6 @@ import (
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/plugin/render"
-	"github.com/asterism-graph/asterism/internal/plugin/render/svg"
 	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
 )
@@ -108,7 +107,7 @@ func (p *printer) flush(ctx context.Context) error {
 	case mermaidFormat:
 		return render.Mermaid(p.out, rows)
 	case svgFormat:
-		return svg.Write(ctx, p.out, rows)
+		return render.SVG(ctx, p.out, rows)
 	}
 	return nil
 }

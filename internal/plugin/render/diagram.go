@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
@@ -21,24 +22,24 @@ var dotText = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "
 
 // Dot draws the vertices, edges and paths in rows in the language of Graphviz.
 func Dot(w io.Writer, rows [][]value.Value) error {
-	p, err := newPicture(rows)
+	p, err := NewPicture(rows)
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)
 	fmt.Fprint(out, dotPreamble)
-	for _, n := range p.nodes {
-		label := dotText.Replace(n.name)
+	for _, n := range p.Nodes {
+		label := dotText.Replace(diag.Printable(n.Name))
 		if label == "" {
 			label = " " // Graphviz refuses an empty label.
 		}
-		if len(n.tags) > 0 {
-			label += `<br/><font point-size="9" color="#475569">` + dotText.Replace(n.caption()) + "</font>"
+		if n.Caption != "" {
+			label += `<br/><font point-size="9" color="#475569">` + dotText.Replace(diag.Printable(n.Caption)) + "</font>"
 		}
-		fmt.Fprintf(out, "  %s [label=<%s>, fillcolor=%q, color=%q];\n", n.id, label, n.colour.fill, n.colour.line)
+		fmt.Fprintf(out, "  %s [label=<%s>, fillcolor=%q, color=%q];\n", n.id(), label, n.Style.Fill, n.Style.Line)
 	}
-	for _, l := range p.links {
-		fmt.Fprintf(out, "  %s -> %s [label=<%s>];\n", l.from.id, l.to.id, dotText.Replace(l.label()))
+	for _, l := range p.Links {
+		fmt.Fprintf(out, "  %s -> %s [label=<%s>];\n", l.From.id(), l.To.id(), dotText.Replace(diag.Printable(l.Label)))
 	}
 	fmt.Fprintln(out, "}")
 	return out.Flush()
@@ -46,24 +47,24 @@ func Dot(w io.Writer, rows [][]value.Value) error {
 
 // Mermaid draws the vertices, edges and paths in rows as a Mermaid flowchart.
 func Mermaid(w io.Writer, rows [][]value.Value) error {
-	p, err := newPicture(rows)
+	p, err := NewPicture(rows)
 	if err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)
 	fmt.Fprintln(out, "flowchart LR")
-	for _, n := range p.nodes {
-		label := mermaidText(n.name)
-		if len(n.tags) > 0 {
-			label += "<br/><small>" + mermaidText(n.caption()) + "</small>"
+	for _, n := range p.Nodes {
+		label := mermaidText(diag.Printable(n.Name))
+		if n.Caption != "" {
+			label += "<br/><small>" + mermaidText(diag.Printable(n.Caption)) + "</small>"
 		}
-		fmt.Fprintf(out, "  %s(\"%s\")\n", n.id, label)
+		fmt.Fprintf(out, "  %s(\"%s\")\n", n.id(), label)
 	}
-	for _, l := range p.links {
-		fmt.Fprintf(out, "  %s -->|\"%s\"| %s\n", l.from.id, mermaidText(l.label()), l.to.id)
+	for _, l := range p.Links {
+		fmt.Fprintf(out, "  %s -->|\"%s\"| %s\n", l.From.id(), mermaidText(diag.Printable(l.Label)), l.To.id())
 	}
-	for _, n := range p.nodes {
-		fmt.Fprintf(out, "  style %s fill:%s,stroke:%s,color:#0f172a\n", n.id, n.colour.fill, n.colour.line)
+	for _, n := range p.Nodes {
+		fmt.Fprintf(out, "  style %s fill:%s,stroke:%s,color:#0f172a\n", n.id(), n.Style.Fill, n.Style.Line)
 	}
 	return out.Flush()
 }

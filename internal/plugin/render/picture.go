@@ -7,73 +7,84 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
 // errNothingToDraw reports rows that hold values, but none that a picture can show.
 var errNothingToDraw = errors.New("the result has no vertices, edges or paths to draw: return some, as in MATCH p = (a)-[e]->(b) RETURN p")
 
-// colour is a pale fill with a strong outline of the same hue.
-type colour struct{ fill, line string }
+// Picture holds distinct vertices and edges, in order of appearance. The zero Picture is empty.
+type Picture struct {
+	Nodes []*Node
+	Links []*Link
 
-var (
-	untagged = colour{"#f1f5f9", "#94a3b8"}
-	palette  = []colour{
-		{"#fef3c7", "#d97706"}, {"#dbeafe", "#2563eb"}, {"#dcfce7", "#16a34a"}, {"#fce7f3", "#db2777"},
-		{"#ede9fe", "#7c3aed"}, {"#cffafe", "#0891b2"}, {"#fee2e2", "#dc2626"}, {"#ecfccb", "#65a30d"},
-	}
-)
-
-// picture holds the distinct vertices and edges of a result, in order of appearance.
-type picture struct {
-	nodes []*node
-	links []link
-
-	byVID map[value.Value]*node
-	drawn map[link]bool
+	byVID map[value.Value]*Node
+	drawn map[edgeKey]bool
 }
 
-type node struct {
-	id     string // ours, so that no user's text is ever an identifier
-	name   string
-	tags   []string // sorted
-	colour colour
+// Node is a box in a Picture.
+type Node struct {
+	// Vertex has all the tags that were seen for its VID. It is nil if the box stands for something else.
+	Vertex *value.Vertex
+	Name   string
+	// Caption is the small text under the name.
+	Caption string
+	Style   Style
+	// Emphasised marks what the picture is about.
+	Emphasised bool
+
+	index int
 }
 
-type link struct {
-	from, to *node
+// Link is an arrow in a Picture.
+type Link struct {
+	From, To *Node
+	// Edge is nil if the arrow stands for something else.
+	Edge  *value.Edge
+	Label string
+}
+
+type edgeKey struct {
+	src, dst value.Value
 	edgeType string
 	rank     int64
 }
 
-func newPicture(rows [][]value.Value) (*picture, error) {
-	p := &picture{byVID: map[value.Value]*node{}, drawn: map[link]bool{}}
+// NewPicture returns a painted picture of the vertices, edges and paths in rows.
+func NewPicture(rows [][]value.Value) (*Picture, error) {
+	p := &Picture{}
 	for _, row := range rows {
 		addAll(p, row)
 	}
-	if len(rows) > 0 && len(p.nodes) == 0 {
+	if len(rows) > 0 && len(p.Nodes) == 0 {
 		return nil, errNothingToDraw
 	}
 	p.paint()
 	return p, nil
 }
 
-func addAll[V value.Value](p *picture, values []V) {
+func addAll[V value.Value](p *Picture, values []V) {
 	for _, v := range values {
-		p.add(v)
+		p.Add(v)
 	}
 }
 
-func (p *picture) add(v value.Value) {
+// Add adds the vertices and edges that v holds, at any depth.
+func (p *Picture) Add(v value.Value) {
 	switch v := v.(type) {
 	case *value.Vertex:
-		n := p.node(v.VID)
-		n.tags = slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(n.tags, maps.Keys(v.Tags)))))
+		n := p.AddVID(v.VID)
+		for tag, properties := range v.Tags {
+			if len(n.Vertex.Tags[tag]) == 0 {
+				n.Vertex.Tags[tag] = properties
+			}
+		}
+		n.Caption = strings.Join(n.Tags(), ", ")
 	case *value.Edge:
-		if l := (link{p.node(v.Src), p.node(v.Dst), v.Type, v.Rank}); !p.drawn[l] {
-			p.drawn[l] = true
-			p.links = append(p.links, l)
+		from, to := p.AddVID(v.Src), p.AddVID(v.Dst)
+		if key := (edgeKey{v.Src, v.Dst, v.Type, v.Rank}); !p.drawn[key] {
+			p.drawn[key] = true
+			p.Links = append(p.Links, &Link{From: from, To: to, Edge: v, Label: edgeLabel(v)})
 		}
 	case *value.Path:
 		addAll(p, v.Vertices)
@@ -84,41 +95,66 @@ func (p *picture) add(v value.Value) {
 		addAll(p, v)
 	case value.Map:
 		for _, name := range slices.Sorted(maps.Keys(v)) {
-			p.add(v[name])
+			p.Add(v[name])
 		}
 	}
 }
 
-func (p *picture) node(vid value.Value) *node {
+// AddVID returns the node of a vertex, which is added if it is new.
+func (p *Picture) AddVID(vid value.Value) *Node {
+	if p.byVID == nil {
+		p.byVID, p.drawn = map[value.Value]*Node{}, map[edgeKey]bool{}
+	}
 	if p.byVID[vid] == nil {
-		p.byVID[vid] = &node{id: "n" + strconv.Itoa(len(p.nodes)), name: diag.Printable(value.Text(vid)), colour: untagged}
-		p.nodes = append(p.nodes, p.byVID[vid])
+		p.byVID[vid] = p.AddNode(Node{Vertex: &value.Vertex{VID: vid, Tags: map[string]value.Map{}}, Name: value.Text(vid), Style: Untagged})
 	}
 	return p.byVID[vid]
 }
 
-// paint colours each node by its commonest tag, which tends to say what it is; rarer ones qualify that.
-func (p *picture) paint() {
+// AddNode adds a box that is not a vertex.
+func (p *Picture) AddNode(n Node) *Node {
+	n.index = len(p.Nodes)
+	p.Nodes = append(p.Nodes, &n)
+	return &n
+}
+
+// Find returns the node of a vertex, or nil.
+func (p *Picture) Find(vid value.Value) *Node { return p.byVID[vid] }
+
+// paint styles each node by its commonest tag, which tends to say what it is; rarer ones qualify that.
+func (p *Picture) paint() {
 	uses := map[string]int{}
-	for _, n := range p.nodes {
-		for _, tag := range n.tags {
+	for _, n := range p.Nodes {
+		for tag := range n.Vertex.Tags {
 			uses[tag]++
 		}
 	}
 	tags := slices.Sorted(maps.Keys(uses))
-	for _, n := range p.nodes {
-		if len(n.tags) > 0 {
-			commonest := slices.MaxFunc(n.tags, func(a, b string) int { return uses[a] - uses[b] })
-			n.colour = palette[slices.Index(tags, commonest)%len(palette)]
+	for _, n := range p.Nodes {
+		if len(n.Vertex.Tags) > 0 {
+			commonest := slices.MaxFunc(n.Tags(), func(a, b string) int { return uses[a] - uses[b] })
+			n.Style = TagStyle(slices.Index(tags, commonest))
 		}
 	}
 }
 
-func (n *node) caption() string { return diag.Printable(strings.Join(n.tags, ", ")) }
-
-func (l link) label() string {
-	if l.rank == 0 {
-		return diag.Printable(l.edgeType)
+// Tags returns the names of the node's tags, sorted.
+func (n *Node) Tags() []string {
+	if n.Vertex == nil {
+		return nil
 	}
-	return diag.Printable(l.edgeType) + " @" + strconv.FormatInt(l.rank, 10)
+	return slices.Sorted(maps.Keys(n.Vertex.Tags))
+}
+
+// Index returns the place of the node in its picture's Nodes.
+func (n *Node) Index() int { return n.index }
+
+// id is ours, so that no user's text is ever an identifier.
+func (n *Node) id() string { return "n" + strconv.Itoa(n.index) }
+
+func edgeLabel(e *value.Edge) string {
+	if e.Rank == 0 {
+		return e.Type
+	}
+	return e.Type + " @" + strconv.FormatInt(e.Rank, 10)
 }

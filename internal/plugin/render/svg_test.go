@@ -1,13 +1,10 @@
-package svg
+package render
 
 import (
 	"bytes"
 	"encoding/xml"
 	"errors"
 	"io"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -22,7 +19,7 @@ func TestUserTextStaysText(t *testing.T) {
 		row = append(row, &value.Edge{Type: name, Src: value.String(name), Dst: value.String("")})
 	}
 	var out bytes.Buffer
-	if err := Write(t.Context(), &out, [][]value.Value{row}); err != nil {
+	if err := SVG(t.Context(), &out, [][]value.Value{row}); err != nil {
 		t.Fatal(err)
 	}
 	var texts []string
@@ -49,19 +46,19 @@ func TestTooLargeAPictureIsRefused(t *testing.T) {
 	for i := range maxShapes + 1 {
 		row = append(row, &value.Vertex{VID: value.Int(i)})
 	}
-	if err := Write(t.Context(), io.Discard, [][]value.Value{row}); err == nil || !strings.Contains(err.Error(), "-o dot") {
+	if err := SVG(t.Context(), io.Discard, [][]value.Value{row}); err == nil || !strings.Contains(err.Error(), "-o dot") {
 		t.Errorf("got %v", err)
 	}
 }
 
-func TestNoCodeIsCachedInTheSharedTempDir(t *testing.T) {
-	shared := t.TempDir()
-	cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^$")
-	cmd.Env = append(os.Environ(), "TMPDIR="+shared)
-	if out, err := cmd.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
+func TestLongVIDsAreShortenedOnlyWhereThatIsClear(t *testing.T) {
+	var p Picture
+	for _, vid := range []string{"service:shop/web", "service:shop/db", "service:test/db", "a/b", "x:y/"} {
+		p.Add(&value.Vertex{VID: value.String(vid), Tags: map[string]value.Map{"service": nil}})
 	}
-	if found, _ := filepath.Glob(filepath.Join(shared, "*graphviz*")); len(found) > 0 {
-		t.Errorf("found %v", found)
+	p.AddVID(value.String("service:shop/gone"))
+	want := []string{"web", "service:shop/db", "service:test/db", "a/b", "x:y/", "service:shop/gone"}
+	if got := p.shortNames(); !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
