@@ -40,7 +40,8 @@ type Object interface {
 func AddToScheme(scheme *runtime.Scheme) error {
 	scheme.AddKnownTypes(GroupVersion,
 		&GraphSpace{}, &GraphSpaceList{}, &Tag{}, &TagList{}, &EdgeType{}, &EdgeTypeList{},
-		&Vertex{}, &VertexList{}, &Edge{}, &EdgeList{}, &Subgraph{}, &SubgraphList{})
+		&Vertex{}, &VertexList{}, &Edge{}, &EdgeList{}, &Subgraph{}, &SubgraphList{},
+		&Rule{}, &RuleList{})
 	metav1.AddToGroupVersion(scheme, GroupVersion)
 	return nil
 }

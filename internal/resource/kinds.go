@@ -27,7 +27,7 @@ type Kind struct {
 	NewList func() List
 }
 
-// Kinds lists the kinds, each after those that it can need.
+// Kinds lists the kinds that a Spec applies to the store, each after those that it can need.
 var Kinds = []Kind{
 	{v1alpha1.GraphSpaceKind, "graphspaces", func() v1alpha1.Object { return &v1alpha1.GraphSpace{} }, func() List { return &v1alpha1.GraphSpaceList{} }},
 	{v1alpha1.TagKind, "tags", func() v1alpha1.Object { return &v1alpha1.Tag{} }, func() List { return &v1alpha1.TagList{} }},
@@ -37,13 +37,18 @@ var Kinds = []Kind{
 	{v1alpha1.SubgraphKind, "subgraphs", func() v1alpha1.Object { return &v1alpha1.Subgraph{} }, func() List { return &v1alpha1.SubgraphList{} }},
 }
 
+// AllKinds adds the kinds that have an evaluator of their own.
+var AllKinds = slices.Concat(Kinds, []Kind{
+	{v1alpha1.RuleKind, "rules", func() v1alpha1.Object { return &v1alpha1.Rule{} }, func() List { return &v1alpha1.RuleList{} }},
+})
+
 // KindNamed returns the kind of that name.
 func KindNamed(name string) (Kind, bool) {
-	i := slices.IndexFunc(Kinds, func(k Kind) bool { return k.Name == name })
+	i := slices.IndexFunc(AllKinds, func(k Kind) bool { return k.Name == name })
 	if i < 0 {
 		return Kind{}, false
 	}
-	return Kinds[i], true
+	return AllKinds[i], true
 }
 
 // Spec is the spec of a resource of any kind, in one form. Vertex, Edge and Subgraph are three
@@ -83,6 +88,9 @@ func SpecOf(obj v1alpha1.Object) Spec {
 		s = writeSpec(v1alpha1.EdgeKind, obj.Spec.WriteSpec, nil, []v1alpha1.EdgeItem{obj.Spec.EdgeItem})
 	case *v1alpha1.Subgraph:
 		s = writeSpec(v1alpha1.SubgraphKind, obj.Spec.WriteSpec, obj.Spec.Vertices, obj.Spec.Edges)
+	case *v1alpha1.Rule:
+		s = Spec{DependsOn: obj.Spec.DependsOn}
+		s.Version.Kind, s.Space.Name = v1alpha1.RuleKind, obj.Spec.Space
 	}
 	s.Space.Namespace = obj.GetNamespace()
 	s.Version.Namespace, s.Version.Name = obj.GetNamespace(), obj.GetName()

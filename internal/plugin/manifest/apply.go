@@ -32,7 +32,7 @@ func (r Result) String() string {
 }
 
 // Apply applies the resources until nothing more can run, and returns a Result for each of
-// Resources. A resource that stalls or waits is a Result; the error is for a store that fails.
+// Resources but the Rules. A resource that stalls or waits is a Result; the error is for a store that fails.
 //
 // A cluster keeps no order but dependsOn. Apply picks one that it allows: definitions, declarations
 // and then operations, each in the order of the files.
@@ -61,9 +61,11 @@ func (s *Set) newRun(store *graphstore.Store) *run {
 }
 
 func (r *run) results() []Result {
-	results := make([]Result, len(r.Resources))
-	for i, res := range r.Resources {
-		results[i] = Result{res, r.outcomes[res].Status(v1alpha1.Status{}, res.spec.Version.Generation)}
+	results := make([]Result, 0, len(r.Resources))
+	for _, res := range r.Resources {
+		if !res.isRule() {
+			results = append(results, Result{res, r.outcomes[res].Status(v1alpha1.Status{}, res.spec.Version.Generation)})
+		}
 	}
 	return results
 }
@@ -91,7 +93,7 @@ func (s *Set) order() (definitions, writes []*Resource) {
 	placed := map[*Resource]bool{}
 	var place func(*Resource)
 	place = func(r *Resource) {
-		if r == nil || placed[r] || r.isDefinition() {
+		if r == nil || placed[r] || r.isDefinition() || r.isRule() {
 			return
 		}
 		placed[r] = true

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
@@ -16,6 +17,7 @@ type Diff struct {
 	Schemas    []SchemaChange
 	Records    []RecordChange
 	Operations []Operation
+	Violations []ViolationChange
 	// Blocked lists the resources that would stall or wait.
 	Blocked []Result
 }
@@ -47,18 +49,23 @@ type Operation struct {
 	graphstore.Outcome
 }
 
-// IsEmpty reports whether applying would change nothing, and leave every resource Ready.
+// IsEmpty reports whether applying would change nothing, and leave no resource stalled or waiting.
 func (d *Diff) IsEmpty() bool {
-	return len(d.Spaces)+len(d.Schemas)+len(d.Records)+len(d.Operations)+len(d.Blocked) == 0
+	return len(d.Spaces)+len(d.Schemas)+len(d.Records)+len(d.Operations)+len(d.Violations)+len(d.Blocked) == 0
 }
 
 // Diff applies the set to a throw-away copy of the live graph, and returns what that changed. The
 // copy must hold the set's Namespaces with their receipts, as Store.Backup and Store.Restore make it.
-func (s *Set) Diff(ctx context.Context, copyOfLive *graphstore.Store) (*Diff, error) {
+// liveRules are the Rules of those namespaces as they stand now.
+func (s *Set) Diff(ctx context.Context, copyOfLive *graphstore.Store, liveRules ...*v1alpha1.Rule) (*Diff, error) {
 	if err := s.err(); err != nil {
 		return nil, err
 	}
 	run := s.newRun(copyOfLive)
+	judged, err := run.judgeLive(ctx, liveRules)
+	if err != nil {
+		return nil, err
+	}
 	definitions, writes := s.order()
 	d := &Diff{}
 	if err := run.compare(ctx, definitions, d.addDefinitions); err != nil {
@@ -76,7 +83,7 @@ func (s *Set) Diff(ctx context.Context, copyOfLive *graphstore.Store) (*Diff, er
 		}
 	}
 	d.Blocked = slices.DeleteFunc(run.results(), Result.Ready)
-	return d, nil
+	return d, d.addViolations(ctx, run, judged)
 }
 
 // side is a space before or after. Its Space is nil if there was none.

@@ -117,8 +117,11 @@ func (l *loader) loadText(file string, raw []byte, isNamed bool) error {
 	// Without its NULs, the group's name shows in UTF-16 and UTF-32 too.
 	mustParse := isNamed || bytes.Contains(bytes.ReplaceAll(raw, []byte{0}, nil), []byte(v1alpha1.GroupVersion.Group))
 	unreadable := func(line int, message string) {
+		problem := Problem{Place: Place{file, line}, Severity: Error, Message: message}
 		if mustParse {
-			l.set.problems = append(l.set.problems, Problem{Place: Place{file, line}, Severity: Error, Message: message})
+			l.set.problems = append(l.set.problems, problem)
+		} else {
+			l.set.unreadable = append(l.set.unreadable, problem)
 		}
 	}
 	var text []byte
@@ -148,7 +151,9 @@ func (l *loader) loadDocument(file string, doc document) {
 	content := &unstructured.Unstructured{Object: doc.content}
 	kind, field, mistake := identify(content)
 	if mistake != "" {
-		l.set.problems = append(l.set.problems, Problem{Place{file, doc.lineOf(field)}, Error, "", field, mistake})
+		l.set.problems = append(l.set.problems, Problem{Place: Place{file, doc.lineOf(field)}, Severity: Error, Field: field, Message: mistake})
+	} else if kind.New == nil {
+		l.set.others = append(l.set.others, otherDocument{file, doc})
 	}
 	if kind.New == nil {
 		return
@@ -191,8 +196,8 @@ func identify(content *unstructured.Unstructured) (kind resource.Kind, field, mi
 		content.SetAPIVersion(want.String())
 		return kind, "apiVersion", fmt.Sprintf("is %q, and must be %s", apiVersion, want)
 	case group == want.Group:
-		names := make([]string, len(resource.Kinds))
-		for i, kind := range resource.Kinds {
+		names := make([]string, len(resource.AllKinds))
+		for i, kind := range resource.AllKinds {
 			names[i] = kind.Name
 		}
 		cure := cmp.Or(diag.Suggest(content.GetKind(), names), "; use one of "+strings.Join(names, ", "))

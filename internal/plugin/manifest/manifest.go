@@ -6,7 +6,7 @@
 //
 //	problems, err := set.Validate(ctx, empty) // every Problem; fail the check if HasErrors
 //	results, err := set.Apply(ctx, empty)     // then query the store; tell of each Result that is not Ready
-//	diff, err := set.Diff(ctx, copyOfLive)    // holds set.Namespaces(), receipts included
+//	diff, err := set.Diff(ctx, copyOfLive, rules...) // holds set.Namespaces(), receipts included
 //
 // Apply and Diff refuse a Set in which Load found errors, as the API server would; the error lists them.
 package manifest
@@ -31,6 +31,16 @@ type Set struct {
 
 	byOwner  map[graphstore.Owner]*Resource
 	problems []Problem
+	// others holds the documents that are no resources of ours, and unreadable the problems of the
+	// files that were passed over because they neither parse nor mention the API group.
+	others     []otherDocument
+	unreadable []Problem
+}
+
+// otherDocument is a document of another API group, or of none, exactly as it was written.
+type otherDocument struct {
+	file string
+	document
 }
 
 // Resource is a resource with the place that it came from.
@@ -105,6 +115,8 @@ type Problem struct {
 	// Field is a path such as spec.edges[3].dst, or empty.
 	Field   string `json:"field,omitempty"`
 	Message string `json:"message"`
+	// Rule is the name of the Rule, if the problem is one of its violations.
+	Rule string `json:"rule,omitempty"`
 }
 
 // String returns one line in the form that editors and CI systems link: `file:line: error: ...`.
@@ -119,7 +131,7 @@ func HasErrors(problems []Problem) bool {
 }
 
 func (r *Resource) problem(severity Severity, field, format string, args ...any) Problem {
-	return Problem{r.placeOf(field), severity, r.String(), field, fmt.Sprintf(format, args...)}
+	return Problem{Place: r.placeOf(field), Severity: severity, Resource: r.String(), Field: field, Message: fmt.Sprintf(format, args...)}
 }
 
 // wrongValue is an Error about a value, which may not be the one that its author sees in the file.

@@ -37,6 +37,16 @@ func (d *Diff) String() string {
 			p.line("    yield %s: %s", column.Name, column.Value)
 		}
 	}
+	for _, v := range d.Violations {
+		sign, place := "-", ""
+		if v.IsNew {
+			sign = "+"
+		}
+		if v.Place.File != "" {
+			place = " (" + v.Place.String() + ")"
+		}
+		p.line("%s violation of %s in %s: %s: %s%s", sign, v.Rule, v.Rule.Namespace, v.Severity, v.Message, place)
+	}
 	for _, r := range d.Blocked {
 		p.line("! %s", r)
 	}

@@ -31,6 +31,9 @@ func (s *Set) Validate(ctx context.Context, scratch *graphstore.Store) ([]Proble
 		run: run, snapshot: snapshot, index: s.index(), found: slices.Clone(s.problems),
 		prober: prober{store: scratch, copies: map[graphstore.SpaceRef]bool{}},
 	}
+	if err := v.checkRules(ctx); err != nil { // before the prober writes to the store
+		return nil, err
+	}
 	for _, r := range s.Resources {
 		v.checkDependencies(r)
 		if run.outcomes[r].Err == nil {

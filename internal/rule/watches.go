@@ -1,0 +1,95 @@
+package rule
+
+import (
+	"sync"
+
+	"github.com/asterism-graph/asterism/graphstore"
+)
+
+// Watches tells those who keep a query current when its rows may have changed. The zero value is ready to use.
+//
+// A watch fires once. So a burst of writes costs a query one call, and after that a write costs two map
+// look-ups, however many queries read it.
+type Watches struct {
+	mu      sync.Mutex
+	byTopic map[topic]map[*watch]bool
+}
+
+// topic is something that can change. The zero topic, which every watch has, is everything at once.
+type topic struct {
+	// With neither kind nor schema, the topic is the definitions of the space.
+	space  graphstore.SpaceRef
+	kind   graphstore.SchemaKind
+	schema string
+	owner  graphstore.Owner
+}
+
+type watch struct {
+	topics []topic
+	wake   func()
+}
+
+// Watch calls wake once, at the next change to the definitions of a space, to the records that reads
+// covers, or to one of the resources. Call it before each run of the query, so that no change falls in
+// between, and call stop when the answer is no longer wanted. wake must not block, nor use w.
+func (w *Watches) Watch(space graphstore.SpaceRef, reads Reads, wake func(), resources ...graphstore.Owner) (stop func()) {
+	added := &watch{topics: []topic{{}, {space: space}}, wake: wake}
+	for _, named := range reads.Named {
+		added.topics = append(added.topics, topic{space: space, schema: named.Name})
+	}
+	if reads.AllTags {
+		added.topics = append(added.topics, topic{space: space, kind: graphstore.Tag})
+	}
+	if reads.AllEdgeTypes {
+		added.topics = append(added.topics, topic{space: space, kind: graphstore.EdgeType})
+	}
+	for _, owner := range resources {
+		added.topics = append(added.topics, topic{owner: owner})
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if w.byTopic == nil {
+		w.byTopic = map[topic]map[*watch]bool{}
+	}
+	for _, t := range added.topics {
+		if w.byTopic[t] == nil {
+			w.byTopic[t] = map[*watch]bool{}
+		}
+		w.byTopic[t][added] = true
+	}
+	return func() {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.remove(added)
+	}
+}
+
+// Notify takes the store's notices. The zero Notice fires every watch.
+func (w *Watches) Notify(notice graphstore.Notice) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	switch {
+	case notice.Record != nil:
+		w.fire(topic{space: notice.Space, schema: notice.Record.Schema})
+		w.fire(topic{space: notice.Space, kind: notice.Record.Kind()})
+	case notice.Owner != nil:
+		w.fire(topic{owner: *notice.Owner})
+	default:
+		w.fire(topic{space: notice.Space})
+	}
+}
+
+func (w *Watches) fire(t topic) {
+	for fired := range w.byTopic[t] {
+		w.remove(fired)
+		fired.wake()
+	}
+}
+
+func (w *Watches) remove(removed *watch) {
+	for _, t := range removed.topics {
+		if delete(w.byTopic[t], removed); len(w.byTopic[t]) == 0 {
+			delete(w.byTopic, t)
+		}
+	}
+}
