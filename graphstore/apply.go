@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // application is one run of Apply.
@@ -29,7 +30,7 @@ type step struct {
 
 // target is a record with the resource's declarations of it.
 type target struct {
-	slot
+	schema.Slot
 	// last is the last declaration without IfNotExists, and first the first one with it.
 	last, first *step
 	// loaded is set by application.claims.
@@ -55,7 +56,7 @@ func (a *application) apply() error {
 	next := storedReceipt{Space: a.resource.Space, Deletion: a.resource.Deletion, Items: make([]receiptItem, len(a.steps))}
 	for i, s := range a.steps {
 		if err := a.advance(s); err != nil {
-			return atItem(i, s.target.blame(err))
+			return atItem(i, s.target.Blame(err))
 		}
 		if next.Items[i] = s.record; s.runs {
 			a.receipt.Ran = append(a.receipt.Ran, i)
@@ -86,7 +87,7 @@ func (a *application) sizeFromScratch() int {
 	}
 	for _, t := range a.targets {
 		uses := 3 // two guards and a put
-		if t.isEdge() {
+		if t.IsEdge() {
 			uses++
 		}
 		if t.standing() != nil {
@@ -95,7 +96,7 @@ func (a *application) sizeFromScratch() int {
 				size += len(mine.Record) + len(encodeJSON(claims{Declarations: []declaration{*mine}}))
 			}
 		}
-		size += uses * (perKey + len(t.key))
+		size += uses * (perKey + len(t.Path))
 	}
 	return size
 }
@@ -117,7 +118,7 @@ func (a *application) plan() error {
 	}
 	a.byKey = make(map[string]*target, len(a.resource.Items))
 	for i, item := range a.resource.Items {
-		at, err := space.locateAsWritten(item.Key)
+		at, err := space.LocateAsWritten(schema.Key(item.Key))
 		if err != nil {
 			return atItem(i, err)
 		}
@@ -134,11 +135,11 @@ func (a *application) plan() error {
 	return nil
 }
 
-func (a *application) addStep(item Item, at slot) *step {
-	t := a.byKey[at.key]
+func (a *application) addStep(item Item, at schema.Slot) *step {
+	t := a.byKey[at.Path]
 	if t == nil {
-		t = &target{slot: at}
-		a.targets, a.byKey[at.key] = append(a.targets, t), t
+		t = &target{Slot: at}
+		a.targets, a.byKey[at.Path] = append(a.targets, t), t
 	}
 	s := &step{Item: item, target: t}
 	switch {
@@ -166,7 +167,7 @@ func (a *application) hasLapsed(s *step) bool {
 
 func (a *application) claims(t *target) claimed {
 	if t.loaded == nil {
-		t.loaded = new(a.claimsOn(t.slot))
+		t.loaded = new(a.claimsOn(t.Slot))
 	}
 	return *t.loaded
 }
@@ -190,7 +191,7 @@ func (a *application) dropLeftovers() error {
 	}
 	held, err := a.holdings()
 	for _, h := range held {
-		switch t := a.byKey[h.key]; {
+		switch t := a.byKey[h.Path]; {
 		case t == nil:
 			a.letGo(h, policy)
 		case t.standing() == nil:
@@ -221,7 +222,7 @@ func (a *application) advance(s *step) (err error) {
 		return err
 	}
 	s.record = receiptItem{
-		Digest: s.Digest, Record: []byte(s.target.key), Result: outcome.Result, Warnings: outcome.Warnings,
+		Digest: s.Digest, Record: []byte(s.target.Path), Result: outcome.Result, Warnings: outcome.Warnings,
 		Operation: s.Change != nil, Declares: s.Change == nil && a.claims(s.target).of(a.Owner) != nil,
 		Asked: s.YieldDigest, Yield: storeYield(outcome.Yield),
 	}
@@ -233,25 +234,25 @@ func (a *application) advance(s *step) (err error) {
 func (a *application) operate(s *step) (Outcome, error) {
 	c := a.claims(s.target)
 	if c.correct() {
-		a.receipt.Corrected = append(a.receipt.Corrected, c.Key)
+		a.receipt.Corrected = append(a.receipt.Corrected, Key(c.Key))
 	}
-	before := a.Get(c.key)
-	outcome, err := a.change(c.slot, s.Change, !s.MustExist)
+	before := a.Get(c.Path)
+	outcome, err := a.change(c.Slot, s.Change, !s.MustExist)
 	if err == nil && c.winner() != nil && before.Exists() {
-		c.setDue(c.schema.carry(before.Value, a.Get(c.key).Value, c.due()))
+		c.setDue(c.Of.Carry(before.Value, a.Get(c.Path).Value, c.due()))
 	}
 	return outcome, err
 }
 
 func (a *application) yieldAgain(s *step) error {
 	t := s.target
-	program, err := t.schema.bind(s.Change)
+	program, err := t.Of.Bind(s.Change)
 	if err != nil {
 		return err
 	}
-	row := slices.Repeat([]Value{Null{}}, len(t.schema.Properties))
-	if record := a.Get(t.key); record.Exists() {
-		if row, err = t.schema.decode(record.Value); err != nil {
+	row := slices.Repeat([]Value{Null{}}, len(t.Of.Properties))
+	if record := a.Get(t.Path); record.Exists() {
+		if row, err = t.Of.Decode(record.Value); err != nil {
 			return err
 		}
 	}

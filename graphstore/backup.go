@@ -95,7 +95,7 @@ func (s *Snapshot) scanScope(ctx context.Context, scope scope, visit func(string
 			err = visit(key, entry)
 		}
 		for i := 0; err == nil && i < len(space.Schemas); i++ {
-			err = s.scanPrefix(ctx, space.Schemas[i].prefix, visit)
+			err = s.scanPrefix(ctx, space.Schemas[i].def.Prefix, visit)
 		}
 		return err
 	})

@@ -12,6 +12,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/archive"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 func (r *rig) backup(namespace string) []byte {
@@ -171,7 +172,7 @@ func TestRestoreLosesToAConcurrentWriter(t *testing.T) {
 }
 
 func FuzzReadBackup(f *testing.F) {
-	space := (&Space{id: 1, SpaceDefinition: SpaceDefinition{VIDType: TypeInt64}}).encode()
+	space := (&schema.Space{ID: 1, SpaceDefinition: schema.SpaceDefinition{VIDType: schema.TypeInt64}}).Encode()
 	f.Add(archiveOf(archive.Header{Version: 1, StoreFormat: 1}, keys.Catalog("a", "b"), space, keys.Space(1)+"0001r", "", keys.Receipt("a", "b", "c"), "{}"))
 	f.Add(fixture(f, "backup"))
 	f.Fuzz(func(t *testing.T, file []byte) {

@@ -1,14 +1,13 @@
 package graphstore
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"slices"
 
-	"github.com/asterism-graph/asterism/graphstore/internal/codec"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // MaxFindings bounds each list of a Report. Its counts are always complete.
@@ -140,7 +139,7 @@ func (c *checker) flush(ctx context.Context) error {
 
 func (c *checker) checkData(ctx context.Context) error {
 	dropped := map[string]bool{}
-	err := c.snapshot.scanPrefix(ctx, keys.GarbageMark(keys.Space(c.space.id)), func(mark string, _ kv.Entry) error {
+	err := c.snapshot.scanPrefix(ctx, keys.GarbageMark(keys.Space(c.space.def.ID)), func(mark string, _ kv.Entry) error {
 		prefix, ok := keys.ParseGarbageMark(mark)
 		dropped[prefix] = ok
 		return nil
@@ -148,16 +147,16 @@ func (c *checker) checkData(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.snapshot.scanPrefix(ctx, keys.Space(c.space.id), func(key string, entry kv.Entry) error {
+	return c.snapshot.scanPrefix(ctx, keys.Space(c.space.def.ID), func(key string, entry kv.Entry) error {
 		prefix, section, _, _ := keys.Split(key)
-		at, ok := c.space.slotAt(key)
-		ok = ok && c.space.CheckVID(at.VID) == nil && (!at.isEdge() || c.space.CheckVID(at.Dst) == nil)
+		at, ok := c.space.def.SlotAt(key)
+		ok = ok && c.space.CheckVID(at.VID) == nil && (!at.IsEdge() || c.space.CheckVID(at.Dst) == nil)
 		switch {
 		case dropped[prefix]:
 		case ok && section == keys.Records:
 			c.checkRecord(at, entry.Value)
-		case ok && section == keys.Incoming && at.isEdge():
-			c.checkOtherHalf(at, at.key, "only at its destination; insert it again")
+		case ok && section == keys.Incoming && at.IsEdge():
+			c.checkOtherHalf(at, at.Path, "only at its destination; insert it again")
 		case ok && section == keys.Claims:
 			if err := c.checkClaims(ctx, at, entry); err != nil {
 				return err
@@ -173,36 +172,22 @@ func (c *checker) quote(key string) string {
 	return fmt.Sprintf("%.200q", c.snapshot.store.etcd.Prefix+key)
 }
 
-func (c *checker) checkRecord(at slot, record string) {
-	if row, err := at.schema.decode(record); err != nil {
+func (c *checker) checkRecord(at schema.Slot, record string) {
+	if row, err := at.Of.Decode(record); err != nil {
 		c.fault(DamagedValue, at.Key, "the record cannot be decoded; insert it again, or delete it")
-	} else if err := at.schema.checkStored(row); err != nil {
+	} else if err := at.Of.CheckStored(row); err != nil {
 		c.fault(SchemaViolation, at.Key, "%v", err)
 	}
-	if !at.isEdge() {
+	if !at.IsEdge() {
 		c.report.Tags++
 		return
 	}
 	c.report.Edges++
-	c.checkOtherHalf(at, at.incomingKey(), "only at its source; delete it and insert it again")
+	c.checkOtherHalf(at, at.IncomingKey(), "only at its source; delete it and insert it again")
 	c.checkEnds(at)
 }
 
-// checkStored reports a value of row that no write could have stored.
-func (s *Schema) checkStored(row []Value) error {
-	for i, p := range s.Properties {
-		converted, _, err := p.convert(row[i])
-		if err != nil {
-			return err
-		}
-		if !bytes.Equal(codec.AppendValue(nil, converted), codec.AppendValue(nil, row[i])) {
-			return fmt.Errorf("property %s is of type %s but holds %.80s; write it again", p.Name, p.Type, row[i])
-		}
-	}
-	return nil
-}
-
-func (c *checker) checkOtherHalf(at slot, otherHalf, problem string) {
+func (c *checker) checkOtherHalf(at schema.Slot, otherHalf, problem string) {
 	c.later(func(found []kv.Entry) {
 		if !found[0].Exists() {
 			c.fault(HalfEdge, at.Key, "the edge is stored %s", problem)
@@ -210,12 +195,12 @@ func (c *checker) checkOtherHalf(at slot, otherHalf, problem string) {
 	}, otherHalf)
 }
 
-func (c *checker) checkEnds(at slot) {
+func (c *checker) checkEnds(at schema.Slot) {
 	var tags []string
 	for _, vid := range []Value{at.VID, at.Dst} {
 		for _, schema := range c.space.Schemas {
 			if schema.Kind == Tag {
-				tags = append(tags, keys.Vertex(schema.prefix, keys.Records, vid))
+				tags = append(tags, keys.Vertex(schema.def.Prefix, keys.Records, vid))
 			}
 		}
 	}

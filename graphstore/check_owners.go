@@ -6,6 +6,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // This file is the part of Check that compares declarations with receipts, in both directions.
@@ -43,7 +44,7 @@ func (d *declaredRecords) of(ctx context.Context, snapshot *Snapshot, owner Owne
 	return records, nil
 }
 
-func (c *checker) checkClaims(ctx context.Context, at slot, entry kv.Entry) error {
+func (c *checker) checkClaims(ctx context.Context, at schema.Slot, entry kv.Entry) error {
 	claims := decodeClaims(entry)
 	winner := claims.winner()
 	if winner == nil {
@@ -55,7 +56,7 @@ func (c *checker) checkClaims(ctx context.Context, at slot, entry kv.Entry) erro
 		if err != nil {
 			return err
 		}
-		if !records[at.key] {
+		if !records[at.Path] {
 			c.fault(OrphanedDeclaration, at.Key, "%s declares the record, but has no receipt for it; apply that resource again", d.Owner)
 		}
 	}
@@ -63,10 +64,10 @@ func (c *checker) checkClaims(ctx context.Context, at slot, entry kv.Entry) erro
 		return nil
 	}
 	c.later(func(found []kv.Entry) {
-		if !found[0].Exists() || !winner.IfNotExists && !at.schema.same(found[0].Value, claims.due()) {
+		if !found[0].Exists() || !winner.IfNotExists && !at.Of.Same(found[0].Value, claims.due()) {
 			c.fault(UncorrectedDrift, at.Key, "the record is not as %s declares it; %s", winner.Owner, reapply)
 		}
-	}, at.key)
+	}, at.Path)
 	return nil
 }
 
@@ -114,7 +115,7 @@ func (c *checker) checkReceipts(ctx context.Context) error {
 }
 
 func (c *checker) checkDeclared(owner Owner, record string) {
-	at, ok := c.space.slotAt(record)
+	at, ok := c.space.def.SlotAt(record)
 	if !ok {
 		c.fault(OrphanedReceipt, owner, "the receipt is for a record that has been cleared or dropped; %s", reapply)
 		return
@@ -123,5 +124,5 @@ func (c *checker) checkDeclared(owner Owner, record string) {
 		if decodeClaims(found[0]).of(owner) == nil {
 			c.fault(OrphanedReceipt, owner, "the receipt is for a declaration of %s that the space lacks; %s", at.Key, reapply)
 		}
-	}, keys.ClaimsOf(at.key))
+	}, keys.ClaimsOf(at.Path))
 }

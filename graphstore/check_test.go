@@ -16,22 +16,22 @@ func TestCheckNamesEachKindOfDamage(t *testing.T) {
 		damage func(*rig)
 		want   []string
 	}{
-		"no incoming key":  {func(r *rig) { r.tamper(r.slotOf(edge).incomingKey()) }, []string{`HalfEdge e "a"->"b"@0`}},
-		"no outgoing key":  {func(r *rig) { r.tamper(r.slotOf(edge).key) }, []string{`HalfEdge e "a"->"b"@0`}},
-		"unreadable":       {func(r *rig) { r.tamper(r.slotOf(plain).key, "\x01?") }, []string{`DamagedValue t "a"`}},
-		"wrong type":       {func(r *rig) { r.tamper(r.slotOf(plain).key, holding(Bool(true))) }, []string{`SchemaViolation t "a"`}},
-		"out of range":     {func(r *rig) { r.tamper(r.slotOf(plain).key, holding(Int(300))) }, []string{`SchemaViolation t "a"`}},
-		"forbidden NULL":   {func(r *rig) { r.tamper(r.slotOf(plain).key, "") }, []string{`SchemaViolation t "a"`}},
-		"key with a tail":  {func(r *rig) { r.tamper(r.slotOf(plain).key+"x", "") }, []string{"DamagedKey"}},
-		"key of no schema": {func(r *rig) { r.tamper(keys.Schema(r.slotOf(plain).schema.space.id, 99)+"ra\x00", "") }, []string{"DamagedKey"}},
+		"no incoming key":  {func(r *rig) { r.tamper(r.slotOf(edge).IncomingKey()) }, []string{`HalfEdge e "a"->"b"@0`}},
+		"no outgoing key":  {func(r *rig) { r.tamper(r.slotOf(edge).Path) }, []string{`HalfEdge e "a"->"b"@0`}},
+		"unreadable":       {func(r *rig) { r.tamper(r.slotOf(plain).Path, "\x01?") }, []string{`DamagedValue t "a"`}},
+		"wrong type":       {func(r *rig) { r.tamper(r.slotOf(plain).Path, holding(Bool(true))) }, []string{`SchemaViolation t "a"`}},
+		"out of range":     {func(r *rig) { r.tamper(r.slotOf(plain).Path, holding(Int(300))) }, []string{`SchemaViolation t "a"`}},
+		"forbidden NULL":   {func(r *rig) { r.tamper(r.slotOf(plain).Path, "") }, []string{`SchemaViolation t "a"`}},
+		"key with a tail":  {func(r *rig) { r.tamper(r.slotOf(plain).Path+"x", "") }, []string{"DamagedKey"}},
+		"key of no schema": {func(r *rig) { r.tamper(keys.Schema(r.slotOf(plain).Of.Space.ID, 99)+"ra\x00", "") }, []string{"DamagedKey"}},
 		"drift":            {func(r *rig) { r.write(Delete{declared}, Insert{Key: declared, Values: vals{"n": Int(2)}}) }, []string{`UncorrectedDrift t "b"`}},
 		"no receipt":       {func(r *rig) { r.tamper(owner.key()) }, []string{`OrphanedDeclaration t "b"`}},
 		"no manager":       {func(r *rig) { r.tamper(manager.key()) }, []string{`OrphanedDeclaration Tag/managed`}},
-		"no declaration":   {func(r *rig) { r.tamper(keys.ClaimsOf(r.slotOf(declared).key)) }, []string{"OrphanedReceipt Subgraph/one"}},
+		"no declaration":   {func(r *rig) { r.tamper(keys.ClaimsOf(r.slotOf(declared).Path)) }, []string{"OrphanedReceipt Subgraph/one"}},
 		"cleared":          {func(r *rig) { r.ok(r.ClearSpace(r.ctx, r.ref)) }, []string{"OrphanedReceipt Subgraph/one"}},
 		"bad receipt":      {func(r *rig) { r.tamper(owner.key(), "{") }, []string{`OrphanedDeclaration t "b"`, "DamagedValue Subgraph/one"}},
 		"bad declaration": {
-			func(r *rig) { r.tamper(keys.ClaimsOf(r.slotOf(declared).key), "{") }, []string{`DamagedValue t "b"`, "OrphanedReceipt Subgraph/one"},
+			func(r *rig) { r.tamper(keys.ClaimsOf(r.slotOf(declared).Path), "{") }, []string{`DamagedValue t "b"`, "OrphanedReceipt Subgraph/one"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

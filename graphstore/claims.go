@@ -6,6 +6,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // claims is the value of a record's claims key, as JSON: who declares the record, and what it should
@@ -70,16 +71,16 @@ func (c *claims) setDue(record string) {
 // claimed is a record and its claims within a transaction. Changes to the claims count once saved.
 type claimed struct {
 	*claims
-	slot
+	schema.Slot
 	t *txn
 }
 
-func (t *txn) claimsOn(at slot) claimed {
-	return claimed{decodeClaims(t.Get(keys.ClaimsOf(at.key))), at, t}
+func (t *txn) claimsOn(at schema.Slot) claimed {
+	return claimed{decodeClaims(t.Get(keys.ClaimsOf(at.Path))), at, t}
 }
 
 func (c claimed) save() {
-	key := keys.ClaimsOf(c.key)
+	key := keys.ClaimsOf(c.Path)
 	old := c.t.Get(key)
 	if c.winner() == nil {
 		if old.Exists() {
@@ -94,7 +95,7 @@ func (c claimed) save() {
 func (c claimed) declare(d declaration) Result {
 	c.remove(d.Owner)
 	c.Declarations, c.Amended = append(c.Declarations, d), nil
-	return c.t.overwrite(c.slot, string(d.Record))
+	return c.t.overwrite(c.Slot, string(d.Record))
 }
 
 // declareBeneath adds d below every other declaration, and writes nothing.
@@ -114,14 +115,14 @@ func (c claimed) withdraw(owner Owner, keep bool) {
 	switch heir := c.winner(); {
 	case heir == nil:
 		if c.Amended = nil; !keep {
-			c.t.deleteRecord(c.slot)
+			c.t.deleteRecord(c.Slot)
 		}
 	case leaving.Owner != owner:
-	case heir.IfNotExists || c.schema.same(string(heir.Record), string(leaving.Record)):
+	case heir.IfNotExists || c.Of.Same(string(heir.Record), string(leaving.Record)):
 		c.setDue(due)
 	default:
 		c.Amended = nil
-		c.t.overwrite(c.slot, c.due())
+		c.t.overwrite(c.Slot, c.due())
 	}
 }
 
@@ -135,11 +136,11 @@ func (c claimed) hasDrifted() bool {
 	if c.winner() == nil {
 		return false
 	}
-	record := c.t.Get(c.key)
-	if !record.Exists() || c.isEdge() && !c.t.Get(c.incomingKey()).Exists() {
+	record := c.t.Get(c.Path)
+	if !record.Exists() || c.IsEdge() && !c.t.Get(c.IncomingKey()).Exists() {
 		return true
 	}
-	return !c.winner().IfNotExists && !c.schema.same(record.Value, c.due())
+	return !c.winner().IfNotExists && !c.Of.Same(record.Value, c.due())
 }
 
 // correct writes a drifted record again, if the winner wants that.
@@ -147,17 +148,17 @@ func (c claimed) correct() bool {
 	if !c.hasDrifted() || c.winner().ReportDrift {
 		return false
 	}
-	record := c.t.Get(c.key)
+	record := c.t.Get(c.Path)
 	if !record.Exists() || !c.winner().IfNotExists {
 		record.Value = c.due()
 	}
-	c.t.putRecord(c.slot, record.Value)
+	c.t.putRecord(c.Slot, record.Value)
 	return true
 }
 
 // displaces returns the declaration that has displaced d with other values, or nil.
 func (c claimed) displaces(d *declaration) *declaration {
-	if winner := c.winner(); !d.IfNotExists && !c.schema.same(string(d.Record), string(winner.Record)) {
+	if winner := c.winner(); !d.IfNotExists && !c.Of.Same(string(d.Record), string(winner.Record)) {
 		return winner
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // The methods in this file each commit one transaction and return its revision. What they define
@@ -15,9 +16,9 @@ import (
 // CreateSpace creates a space, with the given schemas if there are any.
 func (s *Store) CreateSpace(ctx context.Context, ref SpaceRef, def SpaceDefinition, schemas ...SchemaDefinition) (int64, error) {
 	return s.define(ctx, func(t *txn) error {
-		space, err := t.newSpace(ref, def)
+		space, err := t.newSpace(ref, def.internal())
 		for i := 0; i < len(schemas) && err == nil; i++ {
-			_, err = space.addSchema(schemas[i])
+			_, err = space.AddSchema(schemas[i].internal())
 		}
 		if err != nil {
 			return err
@@ -37,9 +38,9 @@ func (s *Store) CopySpace(ctx context.Context, from, to SpaceRef) (int64, error)
 		if err != nil {
 			return err
 		}
-		space.Schemas, space.Indexes, space.lastSchema = original.Schemas, original.Indexes, original.lastSchema
-		for _, schema := range space.Schemas {
-			schema.ManagedBy = nil
+		space.Schemas, space.Indexes, space.LastSchema = original.Schemas, original.Indexes, original.LastSchema
+		for _, target := range space.Schemas {
+			target.ManagedBy = nil
 		}
 		return t.saveSpace(space)
 	})
@@ -47,7 +48,7 @@ func (s *Store) CopySpace(ctx context.Context, from, to SpaceRef) (int64, error)
 
 // DropSpace removes a space at once; its data is swept in the background.
 func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
-	var dropped *Space
+	var dropped *schema.Space
 	drop := func(t *txn) (err error) {
 		if dropped, err = t.editSpace(ref); err != nil {
 			return err
@@ -55,8 +56,8 @@ func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
 		if err := refuseManaged("space "+ref.Name, dropped.ManagedBy); err != nil {
 			return err
 		}
-		for _, schema := range dropped.Schemas {
-			if err := refuseManaged(schema.title(), schema.ManagedBy); err != nil {
+		for _, target := range dropped.Schemas {
+			if err := refuseManaged(target.Title(), target.ManagedBy); err != nil {
 				return err
 			}
 		}
@@ -67,7 +68,7 @@ func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
 		if err := drop(t); err != nil {
 			return err
 		}
-		t.discard(keys.Space(dropped.id))
+		t.discard(keys.Space(dropped.ID))
 		return nil
 	})
 	if ReasonOf(err) != StoreFull {
@@ -85,24 +86,24 @@ func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
 	case err != nil:
 		return 0, err
 	default:
-		s.sweepUnmarked(ctx, unmarked, keys.Space(dropped.id))
+		s.sweepUnmarked(ctx, unmarked, keys.Space(dropped.ID))
 	}
 	return outcome.Revision, nil
 }
 
 // ClearSpace removes all the records of a space at once, and keeps its schemas.
 func (s *Store) ClearSpace(ctx context.Context, ref SpaceRef) (int64, error) {
-	return s.alterSpace(ctx, ref, func(t *txn, space *Space) error {
-		t.discard(keys.Space(space.id))
-		space.id = rand.Uint64()
+	return s.alterSpace(ctx, ref, func(t *txn, space *schema.Space) error {
+		t.discard(keys.Space(space.ID))
+		space.ID = rand.Uint64()
 		return nil
 	})
 }
 
 // CreateSchema creates a tag or an edge type. It never sees the data of an earlier one of that name.
 func (s *Store) CreateSchema(ctx context.Context, ref SpaceRef, def SchemaDefinition) (int64, error) {
-	return s.alterSpace(ctx, ref, func(_ *txn, space *Space) error {
-		_, err := space.addSchema(def)
+	return s.alterSpace(ctx, ref, func(_ *txn, space *schema.Space) error {
+		_, err := space.AddSchema(def.internal())
 		return err
 	})
 }
@@ -119,64 +120,65 @@ type Alteration struct {
 
 // AlterSchema makes a new version of a tag or an edge type. It rewrites no record.
 func (s *Store) AlterSchema(ctx context.Context, ref SpaceRef, kind SchemaKind, name string, alteration Alteration) (int64, error) {
-	return s.alterSpace(ctx, ref, func(_ *txn, space *Space) error {
-		schema, err := space.unmanagedSchema(kind, name)
+	return s.alterSpace(ctx, ref, func(_ *txn, space *schema.Space) error {
+		target, err := unmanagedSchema(space, kind, name)
 		if err != nil {
 			return err
 		}
 		for _, p := range alteration.Add {
-			err = cmp.Or(err, schema.addProperty(p))
+			err = cmp.Or(err, target.AddProperty(p.internal()))
 		}
 		for _, p := range alteration.Change {
-			err = cmp.Or(err, space.refuseIndexed(schema, p.Name), schema.changeProperty(p))
+			err = cmp.Or(err, refuseIndexed(space, target, p.Name), target.ChangeProperty(p.internal()))
 		}
 		for _, property := range alteration.Drop {
-			err = cmp.Or(err, space.refuseIndexed(schema, property), schema.dropProperty(property))
+			err = cmp.Or(err, refuseIndexed(space, target, property), target.DropProperty(property))
 		}
 		if alteration.Comment != nil {
-			schema.Comment = *alteration.Comment
+			target.Comment = *alteration.Comment
 		}
-		schema.Version++
+		target.Version++
 		return err
 	})
 }
 
 // DropSchema removes a tag or an edge type at once; its data is swept in the background.
 func (s *Store) DropSchema(ctx context.Context, ref SpaceRef, kind SchemaKind, name string) (int64, error) {
-	return s.alterSpace(ctx, ref, func(t *txn, space *Space) error {
-		schema, err := space.unmanagedSchema(kind, name)
+	return s.alterSpace(ctx, ref, func(t *txn, space *schema.Space) error {
+		target, err := unmanagedSchema(space, kind, name)
 		if err != nil {
 			return err
 		}
-		err = space.refuseIndexed(schema, "")
-		t.dropSchema(space, schema)
+		err = refuseIndexed(space, target, "")
+		t.dropSchema(space, target)
 		return err
 	})
 }
 
 // CreateIndex creates an index, which covers the existing records too.
 func (s *Store) CreateIndex(ctx context.Context, ref SpaceRef, index Index) (int64, error) {
-	return s.alterSpace(ctx, ref, func(_ *txn, space *Space) error {
-		if err := checkName("an index", index.Name); err != nil {
+	def := index.internal()
+	return s.alterSpace(ctx, ref, func(_ *txn, space *schema.Space) error {
+		if err := schema.CheckName("an index", index.Name); err != nil {
 			return err
 		}
-		at, taken := slices.BinarySearchFunc(space.Indexes, index, func(a, b Index) int { return cmp.Compare(a.Name, b.Name) })
+		at, taken := slices.BinarySearchFunc(space.Indexes, def, func(a, b schema.Index) int { return cmp.Compare(a.Name, b.Name) })
 		if taken {
 			return errorf(NameTaken, "space %s already has an index %s; choose another name", space.Name, index.Name)
 		}
-		schema, err := space.Schema(index.Kind, index.Schema)
+		target, err := space.Schema(def.Kind, def.Schema)
 		if err != nil {
 			return err
 		}
-		space.Indexes = slices.Insert(space.Indexes, at, index)
-		return schema.checkIndexFields(index.Fields)
+		space.Indexes = slices.Insert(space.Indexes, at, def)
+		return target.CheckIndexFields(def.Fields)
 	})
 }
 
 // DropIndex removes an index.
 func (s *Store) DropIndex(ctx context.Context, ref SpaceRef, kind SchemaKind, name string) (int64, error) {
-	return s.alterSpace(ctx, ref, func(_ *txn, space *Space) error {
-		at := slices.IndexFunc(space.Indexes, func(index Index) bool { return index.Kind == kind && index.Name == name })
+	return s.alterSpace(ctx, ref, func(_ *txn, space *schema.Space) error {
+		at := slices.IndexFunc(space.Indexes, func(index schema.Index) bool { return index.Kind == schema.Kind(kind) && index.Name == name })
 		if at < 0 {
 			return errorf(IndexNotFound, "space %s has no %s index %q", space.Name, kind, name)
 		}
@@ -185,39 +187,24 @@ func (s *Store) DropIndex(ctx context.Context, ref SpaceRef, kind SchemaKind, na
 	})
 }
 
-func (s *Schema) checkIndexFields(fields []IndexField) error {
-	for i, field := range fields {
-		at, err := s.Property(field.Property)
-		switch {
-		case err != nil:
-			return err
-		case s.Properties[at].Type == TypeDuration:
-			return errorf(InvalidValue, "property %s is a duration, and durations have no order to index", field.Property)
-		case slices.ContainsFunc(fields[:i], func(f IndexField) bool { return f.Property == field.Property }):
-			return errorf(InvalidValue, "the index names property %s twice", field.Property)
-		}
-	}
-	return nil
-}
-
-func (s *Space) unmanagedSchema(kind SchemaKind, name string) (*Schema, error) {
-	schema, err := s.Schema(kind, name)
+func unmanagedSchema(s *schema.Space, kind SchemaKind, name string) (*schema.Schema, error) {
+	target, err := s.Schema(schema.Kind(kind), name)
 	if err != nil {
 		return nil, err
 	}
-	return schema, refuseManaged(schema.title(), schema.ManagedBy)
+	return target, refuseManaged(target.Title(), target.ManagedBy)
 }
 
-func refuseManaged(what string, managers []Owner) error {
+func refuseManaged(what string, managers []schema.Owner) error {
 	if len(managers) == 0 {
 		return nil
 	}
 	return errorf(Managed, "%s is managed by %s; edit or delete that resource instead", what, managers[len(managers)-1])
 }
 
-func (s *Space) refuseIndexed(schema *Schema, property string) error {
-	if index, ok := s.indexOn(schema.Name, property); ok {
-		return errorf(IncompatibleChange, "index %s depends on %s as it is; drop the index first", index.Name, schema.title())
+func refuseIndexed(s *schema.Space, target *schema.Schema, property string) error {
+	if index, ok := s.IndexOn(target.Name, property); ok {
+		return errorf(IncompatibleChange, "index %s depends on %s as it is; drop the index first", index.Name, target.Title())
 	}
 	return nil
 }
@@ -232,7 +219,7 @@ func (s *Store) define(ctx context.Context, fn func(*txn) error) (int64, error) 
 	return outcome.Revision, nil
 }
 
-func (s *Store) alterSpace(ctx context.Context, ref SpaceRef, alter func(*txn, *Space) error) (int64, error) {
+func (s *Store) alterSpace(ctx context.Context, ref SpaceRef, alter func(*txn, *schema.Space) error) (int64, error) {
 	return s.define(ctx, func(t *txn) error {
 		space, err := t.editSpace(ref)
 		if err != nil {
@@ -247,48 +234,48 @@ func (s *Store) alterSpace(ctx context.Context, ref SpaceRef, alter func(*txn, *
 
 // newSpace returns a space for saveSpace. Its id is random so that it is unique even across a
 // restore or an emptied store.
-func (t *txn) newSpace(ref SpaceRef, def SpaceDefinition) (*Space, error) {
-	if err := cmp.Or(checkNamespace(ref.Namespace), checkName("a space", ref.Name)); err != nil {
+func (t *txn) newSpace(ref SpaceRef, def schema.SpaceDefinition) (*schema.Space, error) {
+	if err := cmp.Or(checkNamespace(ref.Namespace), schema.CheckName("a space", ref.Name)); err != nil {
 		return nil, err
 	}
-	if def.VIDType != TypeInt64 && def.VIDType.Length() == 0 {
-		return nil, errorf(InvalidValue, "%q cannot be the type of VIDs; use INT64 or FIXED_STRING(1 to %d)", def.VIDType, maxFixedString)
+	if def.VIDType != schema.TypeInt64 && def.VIDType.Length() == 0 {
+		return nil, errorf(InvalidValue, "%q cannot be the type of VIDs; use INT64 or FIXED_STRING(1 to %d)", def.VIDType, schema.MaxFixedString)
 	}
 	if t.Get(ref.key()).Exists() {
 		return nil, errorf(NameTaken, "there is already a space %s in namespace %q; choose another name", ref.Name, ref.Namespace)
 	}
-	return &Space{SpaceRef: ref, SpaceDefinition: def, id: rand.Uint64()}, nil
+	return &schema.Space{SpaceRef: schema.SpaceRef(ref), SpaceDefinition: def, ID: rand.Uint64()}, nil
 }
 
 // editSpace returns a private copy of a space, for saveSpace.
-func (t *txn) editSpace(ref SpaceRef) (*Space, error) {
+func (t *txn) editSpace(ref SpaceRef) (*schema.Space, error) {
 	if err := checkNamespace(ref.Namespace); err != nil {
 		return nil, err
 	}
 	entry := t.Get(ref.key())
 	if !entry.Exists() {
-		return nil, ref.notFound()
+		return nil, schema.SpaceRef(ref).NotFound()
 	}
-	return decodeSpace(ref, entry.Value)
+	return schema.DecodeSpace(schema.SpaceRef(ref), entry.Value)
 }
 
 const maxCatalogBytes = 1 << 20
 
 // saveSpace writes a space if it differs from the stored one.
-func (t *txn) saveSpace(space *Space) error {
-	encoded := space.encode()
+func (t *txn) saveSpace(space *schema.Space) error {
+	encoded := space.Encode()
 	if len(encoded) > maxCatalogBytes {
 		return errorf(TooLarge, "the definitions of space %s would take more than %d KiB; spread them over several spaces", space.Name, maxCatalogBytes>>10)
 	}
-	if t.Get(space.key()).Value != encoded {
+	if t.Get(space.Key()).Value != encoded {
 		t.stampFormat()
-		t.Put(space.key(), encoded)
+		t.Put(space.Key(), encoded)
 	}
 	return nil
 }
 
-func (t *txn) dropSchema(space *Space, schema *Schema) {
-	space.Schemas = slices.DeleteFunc(space.Schemas, func(other *Schema) bool { return other == schema })
-	space.pruneIndexes()
-	t.discard(schema.prefix)
+func (t *txn) dropSchema(space *schema.Space, target *schema.Schema) {
+	space.Schemas = slices.DeleteFunc(space.Schemas, func(other *schema.Schema) bool { return other == target })
+	space.PruneIndexes()
+	t.discard(target.Prefix)
 }

@@ -74,7 +74,7 @@ func TestAlterRewritesNoRecord(t *testing.T) {
 		r.equal(r.show(old), step.reads)
 		r.sound()
 	}
-	resp, err := r.raw.Get(r.ctx, DefaultPrefix+r.slotOf(old).key)
+	resp, err := r.raw.Get(r.ctx, DefaultPrefix+r.slotOf(old).Path)
 	r.ok(nil, err)
 	r.equal(resp.Kvs[0].ModRevision, written)
 	r.write(Insert{Key: vkey("t", "new")})
@@ -83,7 +83,7 @@ func TestAlterRewritesNoRecord(t *testing.T) {
 	r.refused(r.alter("t", Alteration{Add: propsOf("ok int, e int!")}), IncompatibleChange, "need a default")
 	r.refused(r.alter("t", Alteration{Change: propsOf("b string!")}), IncompatibleChange, "needs a default")
 	r.refused(r.alter("t", Alteration{Drop: []string{"ok"}}), UnknownProperty, "ok")
-	r.equal(r.slotOf(old).schema.Version, 6)
+	r.equal(r.slotOf(old).Of.Version, 6)
 }
 
 func TestAValueThatEqualsTheStandInForNullIsStored(t *testing.T) {

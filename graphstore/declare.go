@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // declare runs a declaration.
@@ -16,7 +18,7 @@ func (a *application) declare(s *step) (Outcome, error) {
 	}
 	// A renamed resource stands where its old name stands, and says the same, even if that was now().
 	twin := slices.IndexFunc(c.Declarations, func(other declaration) bool { return other.Digest == d.Digest })
-	if twin >= 0 && c.Declarations[twin].LastColumn == d.LastColumn && !t.schema.lengthens(c.Declarations[twin].Record, d.Record) {
+	if twin >= 0 && c.Declarations[twin].LastColumn == d.LastColumn && !lengthens(t.Of, c.Declarations[twin].Record, d.Record) {
 		d.Record = c.Declarations[twin].Record
 	}
 	switch {
@@ -26,8 +28,8 @@ func (a *application) declare(s *step) (Outcome, error) {
 		return Outcome{Result: Unchanged}, nil // a later item, which stands, overwrites it
 	}
 	outcome := Outcome{Result: AlreadyExists}
-	if !a.Get(t.key).Exists() {
-		a.putRecord(t.slot, string(d.Record))
+	if !a.Get(t.Path).Exists() {
+		a.putRecord(t.Slot, string(d.Record))
 		outcome = Outcome{Result: Inserted, Warnings: warnings}
 	}
 	if s == t.standing() && (outcome.Result == Inserted || twin >= 0 || c.of(a.Owner) != nil) {
@@ -38,22 +40,22 @@ func (a *application) declare(s *step) (Outcome, error) {
 
 // evaluate turns a step into a declaration.
 func (a *application) evaluate(s *step) (declaration, []string, error) {
-	schema := s.target.schema
-	if err := schema.checkProperties(maps.Keys(s.Values)); err != nil {
+	schema := s.target.Of
+	if err := schema.CheckProperties(maps.Keys(s.Values)); err != nil {
 		return declaration{}, nil, err
 	}
 	values := make(map[string]Value, len(s.Values))
 	for _, p := range schema.Properties {
 		if source, ok := s.Values[p.Name]; ok {
 			var err error
-			if values[p.Name], err = source(p); err != nil {
+			if values[p.Name], err = source(viewProperty(p)); err != nil {
 				return declaration{}, nil, err
 			}
 		}
 	}
-	record, warnings, err := schema.build(values)
+	record, warnings, err := schema.Build(values)
 	return declaration{
-		Owner: a.Owner, Digest: s.Digest, Record: []byte(record), LastColumn: schema.lastColumn,
+		Owner: a.Owner, Digest: s.Digest, Record: []byte(record), LastColumn: schema.LastColumn,
 		IfNotExists: s.IfNotExists, ReportDrift: a.resource.ReportDrift,
 	}, warnings, err
 }
@@ -64,37 +66,37 @@ func (a *application) evaluate(s *step) (declaration, []string, error) {
 func (a *application) catchUp(s *step) error {
 	c := a.claims(s.target)
 	mine := c.of(a.Owner)
-	if mine == nil || mine.LastColumn == c.schema.lastColumn && len(s.record.Warnings) == 0 {
+	if mine == nil || mine.LastColumn == c.Of.LastColumn && len(s.record.Warnings) == 0 {
 		return nil
 	}
-	record, warnings, err := c.schema.regain(*mine, s.Values, len(s.record.Warnings) > 0)
+	record, warnings, err := regain(c.Of, *mine, s.Values, len(s.record.Warnings) > 0)
 	old := string(mine.Record)
-	if err != nil || c.schema.same(old, record) {
+	if err != nil || c.Of.Same(old, record) {
 		return err
 	}
 	due, isInStep := c.due(), !c.hasDrifted()
-	mine.Record, mine.LastColumn, s.record.Warnings = []byte(record), c.schema.lastColumn, warnings
+	mine.Record, mine.LastColumn, s.record.Warnings = []byte(record), c.Of.LastColumn, warnings
 	if mine == c.winner() {
-		if c.setDue(c.schema.carry(old, record, due)); isInStep && !mine.IfNotExists {
-			a.overwrite(c.slot, c.due())
+		if c.setDue(c.Of.Carry(old, record, due)); isInStep && !mine.IfNotExists {
+			a.overwrite(c.Slot, c.due())
 		}
 	}
 	return nil
 }
 
 // regain evaluates again those of a declaration's values that its record may lack, wholly or in part.
-func (s *Schema) regain(d declaration, sources map[string]Source, wasCut bool) (record string, warnings []string, err error) {
-	row, err := s.decode(string(d.Record))
+func regain(s *schema.Schema, d declaration, sources map[string]Source, wasCut bool) (record string, warnings []string, err error) {
+	row, err := s.Decode(string(d.Record))
 	if err != nil {
 		return "", nil, err
 	}
 	for i, p := range s.Properties {
 		_, isText := row[i].(String)
-		source, isNew := sources[p.Name], s.columns[i].ID > d.LastColumn
+		source, isNew := sources[p.Name], s.Columns[i].ID > d.LastColumn
 		if mayBeCut := wasCut && isText; source == nil || !isNew && !mayBeCut {
 			continue
 		}
-		v, err := source(p)
+		v, err := source(viewProperty(p))
 		if err != nil {
 			return "", nil, err
 		}
@@ -102,7 +104,7 @@ func (s *Schema) regain(d declaration, sources map[string]Source, wasCut bool) (
 			row[i] = v
 		}
 	}
-	return s.seal(row)
+	return s.Seal(row)
 }
 
 // isLonger reports whether a and b are strings, and b goes on where a ends.
@@ -113,9 +115,9 @@ func isLonger(a, b Value) bool {
 }
 
 // lengthens reports whether record has more of some string than cut does.
-func (s *Schema) lengthens(cut, record []byte) bool {
-	before, _ := s.decode(string(cut))
-	after, _ := s.decode(string(record))
+func lengthens(s *schema.Schema, cut, record []byte) bool {
+	before, _ := s.Decode(string(cut))
+	after, _ := s.Decode(string(record))
 	for i := range min(len(before), len(after)) {
 		if isLonger(before[i], after[i]) {
 			return true
@@ -124,34 +126,15 @@ func (s *Schema) lengthens(cut, record []byte) bool {
 	return false
 }
 
-// carry returns onto with the values that changed between two other records of the schema.
-func (s *Schema) carry(before, after, onto string) string {
-	if before == onto {
-		return after
-	}
-	old, oldErr := s.decode(before)
-	changed, changedErr := s.decode(after)
-	row, err := s.decode(onto)
-	if err != nil || oldErr != nil || changedErr != nil {
-		return onto
-	}
-	for i := range row {
-		if old[i] != changed[i] {
-			row[i] = changed[i]
-		}
-	}
-	return s.encode(row)
-}
-
 // warnOfDroppedProperties tells of declarations that stand, but could not be made again.
 func (a *application) warnOfDroppedProperties() {
 	for i, s := range a.steps {
-		if s.runs || s.target.schema.checkProperties(maps.Keys(s.Values)) == nil {
+		if s.runs || s.target.Of.CheckProperties(maps.Keys(s.Values)) == nil {
 			continue
 		}
 		for _, name := range slices.Sorted(maps.Keys(s.Values)) {
-			if s.target.schema.position(name) < 0 {
-				warning := fmt.Sprintf("%s no longer has the property %s; remove it here too", s.target.schema.title(), name)
+			if s.target.Of.Position(name) < 0 {
+				warning := fmt.Sprintf("%s no longer has the property %s; remove it here too", s.target.Of.Title(), name)
 				a.receipt.Outcomes[i].Warnings = append(a.receipt.Outcomes[i].Warnings, warning)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 const (
@@ -62,7 +63,7 @@ type detachPlan struct {
 	revision int64
 	vids     []Value
 	ranges   []kv.Range
-	edges    []slot
+	edges    []schema.Slot
 	isLast   bool
 }
 
@@ -80,10 +81,10 @@ func (s *Store) planDetach(ctx context.Context, ref SpaceRef, vids []Value) (*de
 		if err := space.CheckVID(vid); err != nil {
 			return nil, atItem(i, err)
 		}
-		for _, schema := range space.Schemas {
-			if schema.Kind == EdgeType {
+		for _, def := range space.def.Schemas {
+			if def.Kind == schema.EdgeType {
 				plan.ranges = append(plan.ranges,
-					kv.Prefix(keys.Vertex(schema.prefix, keys.Records, vid)), kv.Prefix(keys.Vertex(schema.prefix, keys.Incoming, vid)))
+					kv.Prefix(keys.Vertex(def.Prefix, keys.Records, vid)), kv.Prefix(keys.Vertex(def.Prefix, keys.Incoming, vid)))
 			}
 		}
 	}
@@ -92,7 +93,7 @@ func (s *Store) planDetach(ctx context.Context, ref SpaceRef, vids []Value) (*de
 		if size += 2 * (len(s.etcd.Prefix) + len(key) + commit.OpOverhead); size > detachBytes {
 			return errEnough
 		}
-		if edge, ok := space.slotAt(key); ok {
+		if edge, ok := space.def.SlotAt(key); ok {
 			plan.edges = append(plan.edges, edge)
 		}
 		return nil
@@ -108,7 +109,7 @@ func (p *detachPlan) run(t *txn) (found bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if space.id != p.space.id || space.lastSchema != p.space.lastSchema {
+	if space.ID != p.space.def.ID || space.LastSchema != p.space.def.LastSchema {
 		return false, commit.ErrRangeChanged // there are edge types that the plan has not looked at
 	}
 	for _, edge := range p.edges {
@@ -120,9 +121,9 @@ func (p *detachPlan) run(t *txn) (found bool, err error) {
 	for _, r := range p.ranges {
 		t.GuardRange(r, p.revision)
 	}
-	for _, schema := range space.Schemas {
-		for i := 0; i < len(p.vids) && schema.Kind == Tag; i++ {
-			if at := schema.slot(VertexKey(schema.Name, p.vids[i])); t.Get(at.key).Exists() {
+	for _, def := range space.Schemas {
+		for i := 0; i < len(p.vids) && def.Kind == schema.Tag; i++ {
+			if at := def.Slot(schema.VertexKey(def.Name, p.vids[i])); t.Get(at.Path).Exists() {
 				t.deleteRecord(at)
 			}
 		}

@@ -1,6 +1,7 @@
 package graphstore
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,8 +9,7 @@ import (
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
-	"github.com/asterism-graph/asterism/internal/ngql/diag"
-	"github.com/asterism-graph/asterism/internal/ngql/expr"
+	"github.com/asterism-graph/asterism/graphstore/internal/fault"
 )
 
 // Reason classifies an Error.
@@ -74,7 +74,7 @@ func ReasonOf(err error) Reason {
 	if e, ok := errors.AsType[*Error](err); ok {
 		return e.Reason
 	}
-	return ""
+	return Reason(fault.ReasonOf(err))
 }
 
 func errorf(reason Reason, format string, args ...any) *Error {
@@ -90,19 +90,16 @@ func atItem(index int, err error) error {
 	return &Error{Reason: reason, Item: index, Err: err}
 }
 
-// expressionError classifies an error of the language; otherwise is the reason where it has no
-// more particular one.
-func expressionError(otherwise Reason, err error) error {
-	if e, ok := errors.AsType[*diag.Error](err); ok && e.Reason == diag.LimitExceeded {
-		otherwise = TooLarge
-	} else if errors.Is(err, expr.ErrUnknownProperty) {
-		otherwise = UnknownProperty
-	}
-	return errorf(otherwise, "%w", err)
-}
-
-// storeError classifies an error of etcd or of the committer.
+// storeError classifies an error of etcd or of a package below this one.
 func storeError(err error) error {
+	for cause := err; cause != nil; cause = errors.Unwrap(cause) {
+		switch cause := cause.(type) { //nolint:errorlint // Only the outermost of the two types counts.
+		case *Error:
+			return err
+		case *fault.Error:
+			return &Error{Reason: cmp.Or(ReasonOf(err), InvalidValue), Item: cause.Item, Err: err}
+		}
+	}
 	switch {
 	case err == nil || ReasonOf(err) != "":
 		return err

@@ -196,7 +196,7 @@ func (f *follower) take(replica *replica, event *clientv3.Event, notices []Notic
 		return notices
 	}
 	if schema, record, ok := replica.recordAt(key); ok {
-		notice.Space, notice.Record = schema.space.SpaceRef, &record
+		notice.Space, notice.Record = SpaceRef(schema.Space.SpaceRef), &record
 	} else if namespace, name, ok := keys.ParseCatalog(key); ok {
 		notice.Space = SpaceRef{namespace, name}
 	} else if namespace, kind, name, ok := keys.ParseReceipt(key); ok {

@@ -133,7 +133,7 @@ func FuzzDecodeSpace(f *testing.F) {
 		space, err := decodeSpace(SpaceRef{}, catalog)
 		for i := 0; err == nil && i < len(space.Schemas); i++ {
 			var row []Value
-			if row, err = space.Schemas[i].decode(record); err == nil && !space.Schemas[i].same(record, space.Schemas[i].encode(row)) {
+			if row, err = space.Schemas[i].decode(record); err == nil && !space.Schemas[i].def.Same(record, space.Schemas[i].def.Encode(row)) {
 				t.Fatalf("%v changes when it is written again", row)
 			}
 		}

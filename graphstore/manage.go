@@ -10,6 +10,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // This file lets resources manage spaces and schemas, as Apply lets them declare records. Several
@@ -23,16 +24,16 @@ func (s *Store) ApplySpace(ctx context.Context, v Version, name string, def Spac
 		space, err := l.editSpace(ref)
 		if ReasonOf(err) == SpaceNotFound {
 			result = Inserted
-			space, err = l.newSpace(ref, def)
+			space, err = l.newSpace(ref, def.internal())
 		}
 		if err != nil {
 			return "", nil, err
 		}
-		if space.VIDType != def.VIDType {
+		if Type(space.VIDType) != def.VIDType {
 			return "", nil, errorf(IncompatibleChange, "space %s exists with VIDs of type %s, which cannot change to %s; use that type, or another name",
 				name, space.VIDType, def.VIDType)
 		}
-		if takeTurn(&space.ManagedBy, v.Owner, isNew) == v.Owner && space.Comment != def.Comment {
+		if putLast(&space.ManagedBy, v.Owner, isNew) == v.Owner && space.Comment != def.Comment {
 			space.Comment, result = def.Comment, Updated
 		}
 		return result, nil, l.saveSpace(space)
@@ -44,33 +45,33 @@ func (s *Store) ApplySpace(ctx context.Context, v Version, name string, def Spac
 // IncompatibleChange.
 func (s *Store) ApplySchema(ctx context.Context, v Version, spaceName string, def SchemaDefinition, drop []string) (Receipt, error) {
 	ref := SpaceRef{v.Namespace, spaceName}
-	return s.manage(ctx, v, ref, digestOf(encodeJSON(def)), func(l *ledger, isNew bool) (Result, *Conflict, error) {
+	return s.manage(ctx, v, ref, digestOf(encodeJSON(def.internal())), func(l *ledger, isNew bool) (Result, *Conflict, error) {
 		space, err := l.editSpace(ref)
 		if err != nil {
 			return "", nil, err
 		}
-		schema := space.schemaNamed(def.Name)
-		if schema == nil {
-			if schema, err = space.addSchema(def); err != nil {
+		target := space.Named(def.Name)
+		if target == nil {
+			if target, err = space.AddSchema(def.internal()); err != nil {
 				return "", nil, err
 			}
-			schema.ManagedBy = []Owner{v.Owner}
+			target.ManagedBy = []schema.Owner{schema.Owner(v.Owner)}
 			return Inserted, nil, l.saveSpace(space)
 		}
-		if schema.Kind != def.Kind {
-			return "", nil, errorf(IncompatibleChange, "space %s already has the %s, and tags and edge types cannot share a name", spaceName, schema.title())
+		if SchemaKind(target.Kind) != def.Kind {
+			return "", nil, errorf(IncompatibleChange, "space %s already has the %s, and tags and edge types cannot share a name", spaceName, target.Title())
 		}
-		ruler := takeTurn(&schema.ManagedBy, v.Owner, isNew)
-		before := encodeJSON(schema.SchemaDefinition)
-		err = schema.conform(def, drop)
-		switch differs := err != nil || encodeJSON(schema.SchemaDefinition) != before; {
+		ruler := putLast(&target.ManagedBy, v.Owner, isNew)
+		before := encodeJSON(target.Definition)
+		err = target.Conform(def.internal(), drop)
+		switch differs := err != nil || encodeJSON(target.Definition) != before; {
 		case differs && ruler != v.Owner:
-			return Unchanged, &Conflict{schema.title(), ruler}, nil
+			return Unchanged, &Conflict{target.Title(), ruler}, nil
 		case err != nil:
 			return "", nil, err
 		case differs:
-			schema.Version++
-			space.pruneIndexes()
+			target.Version++
+			space.PruneIndexes()
 			return Updated, nil, l.saveSpace(space)
 		}
 		return Unchanged, nil, l.saveSpace(space)
@@ -104,20 +105,20 @@ func (s *Store) manage(ctx context.Context, v Version, ref SpaceRef, digest stri
 	return receipt.stamp(outcome), nil
 }
 
-// takeTurn puts owner last among managers if it is new there or has something new to say, and
+// putLast puts owner last among managers if it is new there or has something new to say, and
 // returns the one that rules.
-func takeTurn(managers *[]Owner, owner Owner, isNew bool) Owner {
-	if isNew || !slices.Contains(*managers, owner) {
+func putLast(managers *[]schema.Owner, owner Owner, isNew bool) Owner {
+	if isNew || !slices.Contains(*managers, schema.Owner(owner)) {
 		leave(managers, owner)
-		*managers = append(*managers, owner)
+		*managers = append(*managers, schema.Owner(owner))
 	}
-	return (*managers)[len(*managers)-1]
+	return Owner((*managers)[len(*managers)-1])
 }
 
 // leave removes owner from managers, and reports whether it was the only one.
-func leave(managers *[]Owner, owner Owner) (wasOnly bool) {
-	wasOnly = slices.Equal(*managers, []Owner{owner})
-	*managers = slices.DeleteFunc(*managers, func(other Owner) bool { return other == owner })
+func leave(managers *[]schema.Owner, owner Owner) (wasOnly bool) {
+	wasOnly = slices.Equal(*managers, []schema.Owner{schema.Owner(owner)})
+	*managers = slices.DeleteFunc(*managers, func(other schema.Owner) bool { return Owner(other) == owner })
 	return wasOnly
 }
 
@@ -184,7 +185,7 @@ func (u *unmanagement) run(l *ledger) error {
 	} else if err != nil {
 		return err
 	}
-	managers, schemas := &space.ManagedBy, space.schemasOrAll(u.schema)
+	managers, schemas := &space.ManagedBy, schemasOrAll(space, u.schema)
 	if u.schema != "" {
 		if len(schemas) == 0 {
 			return nil
@@ -196,10 +197,10 @@ func (u *unmanagement) run(l *ledger) error {
 	case u.policy != DeleteData && !u.empty.guard(l.txn, schemas):
 		u.kept = true
 	case u.schema != "":
-		u.dropped = schemas[0].prefix
+		u.dropped = schemas[0].Prefix
 		l.dropSchema(space, schemas[0])
 	default:
-		u.dropped = keys.Space(space.id)
+		u.dropped = keys.Space(space.ID)
 		l.Delete(u.space.key())
 		l.discard(u.dropped)
 		return nil
@@ -207,12 +208,12 @@ func (u *unmanagement) run(l *ledger) error {
 	return l.saveSpace(space)
 }
 
-func (s *Space) schemasOrAll(name string) []*Schema {
+func schemasOrAll(s *schema.Space, name string) []*schema.Schema {
 	if name == "" {
 		return s.Schemas
 	}
-	if schema := s.schemaNamed(name); schema != nil {
-		return []*Schema{schema}
+	if target := s.Named(name); target != nil {
+		return []*schema.Schema{target}
 	}
 	return nil
 }
@@ -235,10 +236,10 @@ func (s *Store) findEmpty(ctx context.Context, ref SpaceRef, schemaName string) 
 		return emptiness{}, err
 	}
 	empty := emptiness{revision: snapshot.Revision()}
-	for _, schema := range space.schemasOrAll(schemaName) {
-		err := snapshot.scanPrefix(ctx, keys.In(schema.prefix, keys.Records), func(string, kv.Entry) error { return errEnough })
+	for _, target := range schemasOrAll(space.def, schemaName) {
+		err := snapshot.scanPrefix(ctx, keys.In(target.Prefix, keys.Records), func(string, kv.Entry) error { return errEnough })
 		if err == nil {
-			empty.prefixes = append(empty.prefixes, schema.prefix)
+			empty.prefixes = append(empty.prefixes, target.Prefix)
 		} else if !errors.Is(err, errEnough) {
 			return emptiness{}, err
 		}
@@ -247,12 +248,12 @@ func (s *Store) findEmpty(ctx context.Context, ref SpaceRef, schemaName string) 
 }
 
 // guard reports whether all the schemas were empty, and if so makes t depend on their staying so.
-func (e emptiness) guard(t *txn, schemas []*Schema) bool {
-	if slices.ContainsFunc(schemas, func(s *Schema) bool { return !slices.Contains(e.prefixes, s.prefix) }) {
+func (e emptiness) guard(t *txn, schemas []*schema.Schema) bool {
+	if slices.ContainsFunc(schemas, func(s *schema.Schema) bool { return !slices.Contains(e.prefixes, s.Prefix) }) {
 		return false
 	}
-	for _, schema := range schemas {
-		t.GuardRange(kv.Prefix(keys.In(schema.prefix, keys.Records)), e.revision)
+	for _, target := range schemas {
+		t.GuardRange(kv.Prefix(keys.In(target.Prefix, keys.Records)), e.revision)
 	}
 	return true
 }

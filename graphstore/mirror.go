@@ -6,24 +6,25 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // replica is what a follower has made of the keys that it was sent. It always knows the spaces, and
 // within its budget it also mirrors every key, with index entries.
 type replica struct {
-	spaces  map[SpaceRef]*Space
+	spaces  map[SpaceRef]*schema.Space
 	schemas map[string]indexedSchema // by key prefix
 	tree    *kv.Tree                 // nil once over budget
 	budget  int64
 }
 
 type indexedSchema struct {
-	*Schema
+	*schema.Schema
 	indexed []int
 }
 
 func newReplica(budget int64) *replica {
-	r := &replica{spaces: map[SpaceRef]*Space{}, schemas: map[string]indexedSchema{}, budget: budget}
+	r := &replica{spaces: map[SpaceRef]*schema.Space{}, schemas: map[string]indexedSchema{}, budget: budget}
 	if budget > 0 {
 		r.tree = kv.NewTree()
 	}
@@ -48,18 +49,18 @@ func (r *replica) set(key string, entry kv.Entry) {
 }
 
 // index gives the state mark to each index entry of a record.
-func (r *replica) index(schema indexedSchema, key string, record, mark kv.Entry) {
-	if len(schema.indexed) == 0 || !record.Exists() {
+func (r *replica) index(def indexedSchema, key string, record, mark kv.Entry) {
+	if len(def.indexed) == 0 || !record.Exists() {
 		return
 	}
-	row, err := schema.decode(record.Value)
+	row, err := def.Decode(record.Value)
 	if err != nil {
 		return // no bound can be said to hold for a damaged record
 	}
 	_, _, identity, _ := keys.Split(key)
-	for _, at := range schema.indexed {
+	for _, at := range def.indexed {
 		if ordered, ok := keys.Ordered(row[at]); ok {
-			r.tree.Set(keys.Index(schema.prefix, schema.columns[at].ID)+ordered+identity, mark)
+			r.tree.Set(keys.Index(def.Prefix, def.Columns[at].ID)+ordered+identity, mark)
 		}
 	}
 }
@@ -67,20 +68,20 @@ func (r *replica) index(schema indexedSchema, key string, record, mark kv.Entry)
 func (r *replica) setSpace(ref SpaceRef, entry kv.Entry) {
 	before := map[string]indexedSchema{}
 	if old := r.spaces[ref]; old != nil {
-		for _, schema := range old.Schemas {
-			before[schema.prefix] = r.schemas[schema.prefix]
-			delete(r.schemas, schema.prefix)
+		for _, def := range old.Schemas {
+			before[def.Prefix] = r.schemas[def.Prefix]
+			delete(r.schemas, def.Prefix)
 		}
 		delete(r.spaces, ref)
 	}
 	// A deleted space has no value, and a damaged one is reported by whoever uses it.
-	if space, err := decodeSpace(ref, entry.Value); err == nil {
+	if space, err := schema.DecodeSpace(schema.SpaceRef(ref), entry.Value); err == nil {
 		r.spaces[ref] = space
-		for _, schema := range space.Schemas {
-			next := indexedSchema{schema, schema.indexedColumns()}
-			r.schemas[schema.prefix] = next
-			r.reindex(schema.prefix, before[schema.prefix], next)
-			delete(before, schema.prefix)
+		for _, def := range space.Schemas {
+			next := indexedSchema{def, def.IndexedColumns()}
+			r.schemas[def.Prefix] = next
+			r.reindex(def.Prefix, before[def.Prefix], next)
+			delete(before, def.Prefix)
 		}
 	}
 	for prefix, dropped := range before {
@@ -116,18 +117,18 @@ type indexedColumn struct {
 func (s indexedSchema) signature() []indexedColumn {
 	var columns []indexedColumn
 	for _, at := range s.indexed {
-		columns = append(columns, indexedColumn{s.columns[at].ID, string(s.columns[at].Null)})
+		columns = append(columns, indexedColumn{s.Columns[at].ID, string(s.Columns[at].Null)})
 	}
 	return columns
 }
 
 // recordAt returns the record that a data key is about, unless its schema is gone.
-func (r *replica) recordAt(dataKey string) (*Schema, Key, bool) {
+func (r *replica) recordAt(dataKey string) (*schema.Schema, Key, bool) {
 	prefix, section, identity, _ := keys.Split(dataKey)
-	schema := r.schemas[prefix].Schema
-	if schema == nil {
+	def := r.schemas[prefix].Schema
+	if def == nil {
 		return nil, Key{}, false
 	}
-	key, err := schema.parseKey(section, identity)
-	return schema, key, err == nil
+	key, err := def.ParseKey(section, identity)
+	return def, Key(key), err == nil
 }

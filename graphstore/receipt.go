@@ -11,6 +11,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // Owner names a resource. Receipts and declarations go by this name alone, so they outlive the
@@ -118,13 +119,13 @@ const maxYieldBytes = 1024
 func storeYield(columns []Column) []storedColumn {
 	var stored []storedColumn
 	for _, column := range columns {
-		next := storedColumn{Name: cutToFit(column.Name, maxYieldBytes), Value: codec.AppendValue(nil, column.Value)}
+		next := storedColumn{Name: schema.CutToFit(column.Name, maxYieldBytes), Value: codec.AppendValue(nil, column.Value)}
 		if len(next.Value) > maxYieldBytes {
 			text, isText := column.Value.(String)
 			if !isText {
 				text = String(column.Value.String())
 			}
-			next.Value, next.Shortened = codec.AppendValue(nil, String(cutToFit(string(text), maxYieldBytes))), true
+			next.Value, next.Shortened = codec.AppendValue(nil, String(schema.CutToFit(string(text), maxYieldBytes))), true
 		}
 		stored = append(stored, next)
 	}

@@ -2,7 +2,8 @@ package graphstore
 
 import (
 	"context"
-	"strconv"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // Resource is a list of items that some outside source wants written once, and kept.
@@ -84,7 +85,7 @@ func (s *Store) Tend(ctx context.Context, v Version, reportDrift bool) (Receipt,
 		held, err := l.holdings()
 		for _, h := range held {
 			if h.declares {
-				c := l.claimsOn(h.slot)
+				c := l.claimsOn(h.Slot)
 				l.review(c, reportDrift, &receipt)
 				c.save()
 			}
@@ -127,7 +128,7 @@ func (s *Store) Release(ctx context.Context, v Version, policy DeletionPolicy) e
 
 // holding is a record that the old receipt has to do with.
 type holding struct {
-	slot
+	schema.Slot
 	declares, operated bool
 }
 
@@ -146,15 +147,15 @@ func (l *ledger) holdings() ([]holding, error) {
 	var held []holding
 	positions := map[string]int{}
 	for _, item := range l.old.Items {
-		at, ok := space.slotAt(string(item.Record))
+		at, ok := space.SlotAt(string(item.Record))
 		if !ok {
 			continue
 		}
-		if _, seen := positions[at.key]; !seen {
-			positions[at.key] = len(held)
-			held = append(held, holding{slot: at})
+		if _, seen := positions[at.Path]; !seen {
+			positions[at.Path] = len(held)
+			held = append(held, holding{Slot: at})
 		}
-		h := &held[positions[at.key]]
+		h := &held[positions[at.Path]]
 		h.declares, h.operated = h.declares || item.Declares, h.operated || item.Operation
 	}
 	return held, nil
@@ -166,11 +167,11 @@ func (l *ledger) letGo(h holding, policy DeletionPolicy) {
 	if !h.declares && !undo {
 		return
 	}
-	c := l.claimsOn(h.slot)
+	c := l.claimsOn(h.Slot)
 	c.withdraw(l.Owner, policy == RetainData)
 	c.save()
 	if undo && c.winner() == nil {
-		l.deleteRecord(h.slot)
+		l.deleteRecord(h.Slot)
 	}
 }
 
@@ -181,31 +182,13 @@ func (l *ledger) review(c claimed, reportDrift bool, receipt *Receipt) {
 		return
 	}
 	mine.ReportDrift = reportDrift
-	receipt.Declared = append(receipt.Declared, c.Key)
+	receipt.Declared = append(receipt.Declared, Key(c.Key))
 	switch winner := c.displaces(mine); {
 	case winner != nil:
 		receipt.Conflicts = append(receipt.Conflicts, Conflict{c.String(), winner.Owner})
 	case c.correct():
-		receipt.Corrected = append(receipt.Corrected, c.Key)
+		receipt.Corrected = append(receipt.Corrected, Key(c.Key))
 	case c.hasDrifted():
-		receipt.Drifted = append(receipt.Drifted, c.Key)
+		receipt.Drifted = append(receipt.Drifted, Key(c.Key))
 	}
-}
-
-// locateAsWritten is locate for the key of an Item.
-func (s *Space) locateAsWritten(key Key) (slot, error) {
-	if s.VIDType == TypeInt64 {
-		key.VID, key.Dst = decimalVID(key.VID), decimalVID(key.Dst)
-	}
-	return s.locate(key)
-}
-
-// decimalVID takes only the text that a number prints as, so that no VID has two spellings.
-func decimalVID(vid Value) Value {
-	if text, ok := vid.(String); ok {
-		if n, err := strconv.ParseInt(string(text), 10, 64); err == nil && strconv.FormatInt(n, 10) == string(text) {
-			return Int(n)
-		}
-	}
-	return vid
 }

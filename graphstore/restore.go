@@ -82,7 +82,7 @@ func readBackup(ctx context.Context, r io.ReadSeeker, visit func(key, value stri
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		belongs := strings.HasPrefix(key, within.receipts()) || space != nil && strings.HasPrefix(key, keys.Space(space.id))
+		belongs := strings.HasPrefix(key, within.receipts()) || space != nil && strings.HasPrefix(key, keys.Space(space.def.ID))
 		if strings.HasPrefix(key, within.catalogs()) {
 			space, _ = decodeCatalog(key, value)
 			belongs = space != nil
@@ -156,7 +156,7 @@ func (f fence) clearData(ctx context.Context, key, catalog string) error {
 	if err != nil {
 		return err
 	}
-	data := keys.Space(space.id)
+	data := keys.Space(space.def.ID)
 	return f.clear(ctx, kv.Prefix(data), kv.Prefix(keys.GarbageMark(data)))
 }
 

@@ -14,6 +14,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 	"github.com/asterism-graph/asterism/internal/etcd/etcdtest"
 )
 
@@ -138,10 +139,10 @@ func (r *rig) now() (*Snapshot, *Space) {
 	return snapshot, space
 }
 
-func (r *rig) slotOf(key Key) slot {
+func (r *rig) slotOf(key Key) schema.Slot {
 	r.t.Helper()
 	_, space := r.now()
-	at, err := space.locate(key)
+	at, err := space.def.Locate(schema.Key(key))
 	r.ok(nil, err)
 	return at
 }

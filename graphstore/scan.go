@@ -35,11 +35,11 @@ func (s *Snapshot) Scan(ctx context.Context, schema *Schema, bounds []Bound, vis
 	}
 	span, ok := schema.narrowest(bounds)
 	if !ok || !s.inMemory {
-		return s.scanPrefix(ctx, keys.In(schema.prefix, keys.Records), read)
+		return s.scanPrefix(ctx, keys.In(schema.def.Prefix, keys.Records), read)
 	}
 	var matches []string
 	err := s.scan(ctx, []kv.Range{span.Range}, func(_ int, entry string, _ kv.Entry) error {
-		matches = append(matches, keys.In(schema.prefix, keys.Records)+keys.IndexedIdentity(entry[len(span.index):], span.isText))
+		matches = append(matches, keys.In(schema.def.Prefix, keys.Records)+keys.IndexedIdentity(entry[len(span.index):], span.isText))
 		return nil
 	})
 	if err != nil {
@@ -72,12 +72,12 @@ func (s *Schema) narrowest(bounds []Bound) (best indexSpan, ok bool) {
 }
 
 func (s *Schema) span(bound Bound) indexSpan {
-	at := s.position(bound.Property)
-	if _, indexed := s.space.indexOn(s.Name, bound.Property); at < 0 || !indexed {
+	at := s.def.Position(bound.Property)
+	if _, indexed := s.def.Space.IndexOn(s.Name, bound.Property); at < 0 || !indexed {
 		return indexSpan{}
 	}
-	kind := s.Properties[at].Type.kind()
-	index := keys.Index(s.prefix, s.columns[at].ID)
+	kind := s.def.Properties[at].Type.Kind()
+	index := keys.Index(s.def.Prefix, s.def.Columns[at].ID)
 	span := indexSpan{Range: kv.Prefix(index), index: index, isText: kind == value.KindString}
 	if lowest, ok := orderedEnd(bound.Min, kind, -floatTolerance); ok {
 		span.Start = index + lowest
@@ -109,15 +109,4 @@ func orderedEnd(end Value, column value.Kind, slack Float) (string, bool) {
 		encoded, ok := keys.Ordered(end)
 		return encoded, ok && value.KindOf(end) == column
 	}
-}
-
-// indexedColumns returns the positions of the properties that any index names.
-func (s *Schema) indexedColumns() []int {
-	var positions []int
-	for at, p := range s.Properties {
-		if _, ok := s.space.indexOn(s.Name, p.Name); ok {
-			positions = append(positions, at)
-		}
-	}
-	return positions
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // Snapshot reads the store at one revision: from the mirror while Follow keeps one, and otherwise
@@ -133,11 +134,11 @@ func (s *Snapshot) Fetch(ctx context.Context, space *Space, recordKeys ...Key) (
 		if !entries[i].Exists() {
 			continue
 		}
-		values, err := at.schema.decode(entries[i].Value)
+		values, err := at.Of.Decode(entries[i].Value)
 		if err != nil {
-			return nil, at.blame(err)
+			return nil, storeError(at.Blame(err))
 		}
-		records[i] = &Record{at.Key, at.schema, values}
+		records[i] = &Record{Key(at.Key), space.Schemas[at.Of.Ordinal], values}
 	}
 	return records, nil
 }
@@ -158,15 +159,15 @@ func (s *Snapshot) DeclaredBy(ctx context.Context, space *Space, recordKeys ...K
 }
 
 // getEach reads, for each record, the key that choose derives from the record's own.
-func (s *Snapshot) getEach(ctx context.Context, space *Space, recordKeys []Key, choose func(string) string) ([]slot, []kv.Entry, error) {
-	slots := make([]slot, len(recordKeys))
+func (s *Snapshot) getEach(ctx context.Context, space *Space, recordKeys []Key, choose func(string) string) ([]schema.Slot, []kv.Entry, error) {
+	slots := make([]schema.Slot, len(recordKeys))
 	chosen := make([]string, len(recordKeys))
 	for i, key := range recordKeys {
 		var err error
-		if slots[i], err = space.locate(key); err != nil {
+		if slots[i], err = space.def.Locate(schema.Key(key)); err != nil {
 			return nil, nil, atItem(i, err)
 		}
-		chosen[i] = choose(slots[i].key)
+		chosen[i] = choose(slots[i].Path)
 	}
 	entries, err := s.get(ctx, chosen...)
 	return slots, entries, err

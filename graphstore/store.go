@@ -24,6 +24,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // DefaultPrefix is where a store lives in etcd unless Options says otherwise.
@@ -32,7 +33,7 @@ const DefaultPrefix = "/asterism/"
 // The limits of one write. Past one, it is refused whole with TooLarge.
 const (
 	// MaxRecordBytes bounds the encoded properties of a record.
-	MaxRecordBytes = 256 << 10
+	MaxRecordBytes = schema.MaxRecordBytes
 	// MaxItems bounds the operations of a Write and the items of a Resource.
 	MaxItems = 5000
 	// MaxTransactionBytes bounds the keys, values and guards of a write together.

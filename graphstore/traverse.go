@@ -5,6 +5,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // Direction says which edges of a vertex a Hop follows.
@@ -62,16 +63,18 @@ func (s *Snapshot) Neighbors(ctx context.Context, space *Space, hop Hop, visit f
 			return atItem(i, err)
 		}
 		for _, lane := range lanes {
-			ranges = append(ranges, kv.Prefix(keys.Vertex(lane.schema.prefix, lane.section, vid)))
+			ranges = append(ranges, kv.Prefix(keys.Vertex(lane.schema.def.Prefix, lane.section, vid)))
 		}
 	}
 	var waiting []Neighbor
 	err = s.scan(ctx, ranges, func(i int, key string, entry kv.Entry) (err error) {
 		lane := lanes[i%len(lanes)]
 		met := Neighbor{From: i / len(lanes), Edge: Record{Schema: lane.schema}, Incoming: lane.section == keys.Incoming}
-		if met.Edge.Key, err = lane.schema.parseEdgeAt(hop.From[met.From], lane.section, key[len(ranges[i].Start):]); err != nil {
-			return err
+		edge, err := lane.schema.def.ParseEdgeAt(hop.From[met.From], lane.section, key[len(ranges[i].Start):])
+		if err != nil {
+			return storeError(err)
 		}
+		met.Edge.Key = Key(edge)
 		if !hop.KeysOnly && !met.Incoming {
 			if met.Edge.Values, err = lane.schema.decode(entry.Value); err != nil {
 				return err
@@ -125,7 +128,7 @@ func (s *Snapshot) visitWithProperties(ctx context.Context, edges []Neighbor, vi
 	var missing []string
 	for _, met := range edges {
 		if met.Incoming {
-			missing = append(missing, met.Edge.Schema.slot(met.Edge.Key).key)
+			missing = append(missing, met.Edge.Schema.def.Slot(schema.Key(met.Edge.Key)).Path)
 		}
 	}
 	entries, err := s.get(ctx, missing...)

@@ -3,6 +3,8 @@ package graphstore
 import (
 	"fmt"
 
+	"github.com/asterism-graph/asterism/graphstore/internal/fault"
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 )
 
@@ -15,7 +17,7 @@ type Change = expr.Change
 func ParseChange(set []string, when string, yield []string) (*Change, error) {
 	change, err := expr.ParseChange(set, when, yield)
 	if err != nil {
-		return nil, expressionError(InvalidExpression, err)
+		return nil, fault.OfExpression(fault.InvalidExpression, err)
 	}
 	return change, nil
 }
@@ -35,26 +37,26 @@ type Update struct {
 
 func (op Update) target() Key { return op.Key }
 
-func (op Update) run(t *txn, at slot) (Outcome, error) { return t.change(at, op.Change, false) }
+func (op Update) run(t *txn, at schema.Slot) (Outcome, error) { return t.change(at, op.Change, false) }
 
 func (op Upsert) target() Key { return op.Key }
 
-func (op Upsert) run(t *txn, at slot) (Outcome, error) { return t.change(at, op.Change, true) }
+func (op Upsert) run(t *txn, at schema.Slot) (Outcome, error) { return t.change(at, op.Change, true) }
 
-func (t *txn) change(at slot, change *Change, mayCreate bool) (Outcome, error) {
-	program, err := at.schema.bind(change)
+func (t *txn) change(at schema.Slot, change *Change, mayCreate bool) (Outcome, error) {
+	program, err := at.Of.Bind(change)
 	if err != nil {
 		return Outcome{}, err
 	}
 	var outcome Outcome
 	var row []Value
-	switch old := t.Get(at.key); {
+	switch old := t.Get(at.Path); {
 	case old.Exists():
-		if row, err = at.schema.decode(old.Value); err == nil {
+		if row, err = at.Of.Decode(old.Value); err == nil {
 			outcome, err = t.amend(at, program, row, old.Value)
 		}
 	case mayCreate:
-		row = make([]Value, len(at.schema.Properties))
+		row = make([]Value, len(at.Of.Properties))
 		outcome, err = t.create(at, program, row)
 	default:
 		err = errorf(RecordNotFound, "there is no such record to update; insert it first, or upsert")
@@ -67,13 +69,13 @@ func (t *txn) change(at slot, change *Change, mayCreate bool) (Outcome, error) {
 }
 
 // create fills row, which is blank, and stores it.
-func (t *txn) create(at slot, program *expr.Program, row []Value) (_ Outcome, err error) {
+func (t *txn) create(at schema.Slot, program *expr.Program, row []Value) (_ Outcome, err error) {
 	for i := range row {
-		if row[i], err = at.schema.defaultOf(i); err != nil {
+		if row[i], err = at.Of.DefaultOf(i); err != nil {
 			return Outcome{}, err
 		}
 	}
-	record, warnings, err := at.schema.assign(program, row)
+	record, warnings, err := at.Of.Assign(program, row)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -82,48 +84,25 @@ func (t *txn) create(at slot, program *expr.Program, row []Value) (_ Outcome, er
 }
 
 // amend changes row, which is the decoded old record, and stores it.
-func (t *txn) amend(at slot, program *expr.Program, row []Value, old string) (Outcome, error) {
+func (t *txn) amend(at schema.Slot, program *expr.Program, row []Value, old string) (Outcome, error) {
 	if program.When != nil {
 		holds, err := program.When(row)
 		if err != nil {
-			return Outcome{}, expressionError(InvalidExpression, fmt.Errorf("WHEN: %w", err))
+			return Outcome{}, fault.OfExpression(fault.InvalidExpression, fmt.Errorf("WHEN: %w", err))
 		}
 		if holds != Value(Bool(true)) {
 			return Outcome{Result: ConditionNotMet}, nil
 		}
 	}
-	record, warnings, err := at.schema.assign(program, row)
+	record, warnings, err := at.Of.Assign(program, row)
 	if err != nil {
 		return Outcome{}, err
 	}
 	if t.keeps(at, old, record) {
 		return Outcome{Result: Unchanged, Warnings: warnings}, nil
 	}
-	t.Put(at.key, record) // an edge's other direction holds no properties
+	t.Put(at.Path, record) // an edge's other direction holds no properties
 	return Outcome{Result: Updated, Warnings: warnings}, nil
-}
-
-func (s *Schema) bind(change *Change) (*expr.Program, error) {
-	if change == nil {
-		return nil, errorf(InvalidExpression, "the operation has no Change; make one with ParseChange")
-	}
-	program, err := expr.Bind(change, s.target)
-	if err != nil {
-		return nil, expressionError(InvalidExpression, err)
-	}
-	return program, nil
-}
-
-// assign runs SET on row. Values are converted to their types once, at the end.
-func (s *Schema) assign(program *expr.Program, row []Value) (record string, warnings []string, err error) {
-	for _, assignment := range program.Set {
-		v, err := assignment.Value(row)
-		if err != nil {
-			return "", nil, expressionError(InvalidValue, fmt.Errorf("SET %s: %w", s.Properties[assignment.Property].Name, err))
-		}
-		row[assignment.Property] = v
-	}
-	return s.seal(row)
 }
 
 func yield(program *expr.Program, row []Value) ([]Column, error) {
@@ -131,7 +110,7 @@ func yield(program *expr.Program, row []Value) ([]Column, error) {
 	for _, item := range program.Yield {
 		v, err := item.Value(row)
 		if err != nil {
-			return nil, expressionError(InvalidExpression, fmt.Errorf("YIELD %s: %w", item.Name, err))
+			return nil, fault.OfExpression(fault.InvalidExpression, fmt.Errorf("YIELD %s: %w", item.Name, err))
 		}
 		columns = append(columns, Column{Name: item.Name, Value: v})
 	}

@@ -75,17 +75,17 @@ func (s *Store) visitChange(ref SpaceRef, space *Space, change *clientv3.Event, 
 	if _, section, _, _ := keys.Split(key); space == nil || section != keys.Records {
 		return space, nil
 	}
-	at, ok := space.slotAt(key)
+	at, ok := space.def.SlotAt(key)
 	if !ok {
 		return space, nil
 	}
-	event.Result, event.Record = Deleted, Record{Key: at.Key, Schema: at.schema}
+	event.Result, event.Record = Deleted, Record{Key: Key(at.Key), Schema: space.Schemas[at.Of.Ordinal]}
 	if entry.Exists() {
 		if event.Result = Updated; change.IsCreate() {
 			event.Result = Inserted
 		}
-		if event.Record.Values, err = at.schema.decode(entry.Value); err != nil {
-			return nil, at.blame(err)
+		if event.Record.Values, err = at.Of.Decode(entry.Value); err != nil {
+			return nil, storeError(at.Blame(err))
 		}
 	}
 	return space, visit(event)

@@ -3,6 +3,8 @@ package graphstore
 import (
 	"context"
 	"slices"
+
+	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
 // Result says what an operation did.
@@ -31,7 +33,7 @@ const (
 // Op is an Insert, an Upsert, an Update or a Delete.
 type Op interface {
 	target() Key
-	run(t *txn, at slot) (Outcome, error)
+	run(t *txn, at schema.Slot) (Outcome, error)
 }
 
 // Insert replaces a whole record. A property that Values lacks takes its default, or else NULL.
@@ -97,10 +99,10 @@ func (s *Store) Write(ctx context.Context, ref SpaceRef, ops ...Op) (Commit, err
 			return err
 		}
 		for i, op := range ops {
-			at, err := space.locate(op.target())
+			at, err := space.Locate(schema.Key(op.target()))
 			if err == nil {
 				outcomes[i], err = op.run(t, at)
-				err = at.blame(err)
+				err = at.Blame(err)
 			}
 			if err != nil {
 				return atItem(i, err)
@@ -126,19 +128,19 @@ func checkItemCount(n int) error {
 
 func (op Insert) target() Key { return op.Key }
 
-func (op Insert) run(t *txn, at slot) (Outcome, error) {
-	record, warnings, err := at.schema.build(op.Values)
+func (op Insert) run(t *txn, at schema.Slot) (Outcome, error) {
+	record, warnings, err := at.Of.Build(op.Values)
 	if err != nil {
 		return Outcome{}, err
 	}
-	if op.IfNotExists && t.Get(at.key).Exists() {
+	if op.IfNotExists && t.Get(at.Path).Exists() {
 		return Outcome{Result: AlreadyExists}, nil
 	}
 	return Outcome{Result: t.overwrite(at, record), Warnings: warnings}, nil
 }
 
-func (t *txn) overwrite(at slot, record string) Result {
-	old := t.Get(at.key)
+func (t *txn) overwrite(at schema.Slot, record string) Result {
+	old := t.Get(at.Path)
 	if old.Exists() && t.keeps(at, old.Value, record) {
 		return Unchanged
 	}
@@ -150,21 +152,21 @@ func (t *txn) overwrite(at slot, record string) Result {
 }
 
 // keeps reports whether the old record already reads as the new one. It stores the new one all the
-// same if the old may only be reading a default for a NULL, which a later ALTER can take back.
-func (t *txn) keeps(at slot, old, record string) bool {
-	if !at.schema.same(old, record) {
+// Same if the old may only be reading a default for a NULL, which a later ALTER can take back.
+func (t *txn) keeps(at schema.Slot, old, record string) bool {
+	if !at.Of.Same(old, record) {
 		return false
 	}
-	if old != record && slices.ContainsFunc(at.schema.columns, func(c column) bool { return c.Null != nil }) {
-		t.Put(at.key, record)
+	if old != record && slices.ContainsFunc(at.Of.Columns, func(c schema.Column) bool { return c.Null != nil }) {
+		t.Put(at.Path, record)
 	}
 	return true
 }
 
 func (op Delete) target() Key { return op.Key }
 
-func (op Delete) run(t *txn, at slot) (Outcome, error) {
-	if !t.Get(at.key).Exists() {
+func (op Delete) run(t *txn, at schema.Slot) (Outcome, error) {
+	if !t.Get(at.Path).Exists() {
 		return Outcome{Result: Unchanged}, nil
 	}
 	t.deleteRecord(at)
