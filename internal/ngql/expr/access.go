@@ -160,3 +160,32 @@ func (c *compiler) exists(call *syntax.Call) *Expr {
 		return value.Bool(!value.IsAbsent(v))
 	}}
 }
+
+// labelTest compiles x:label, which holds for a vertex that has the tag and for an edge of the type.
+func (c *compiler) labelTest(e *syntax.LabelTest) *Expr {
+	of := c.compile(e.Of)
+	if !(vertices | edges).admits(of.Kind) {
+		return c.refuse(e, "only a vertex has tags, and an edge a type; %.80s is of type %s", syntax.Format(e.Of), of.Kind)
+	}
+	return &Expr{Kind: value.KindBool, Eval: func(env *Env) value.Value {
+		v := of.Eval(env)
+		if kind := value.KindOf(v); kind != value.KindVertex && kind != value.KindEdge {
+			return truth(env, mismatch(v))
+		}
+		env.Tick(int64(len(e.Labels)))
+		for _, label := range e.Labels {
+			if hasLabel(v, label.Text) == e.Any {
+				return value.Bool(e.Any)
+			}
+		}
+		return value.Bool(!e.Any)
+	}}
+}
+
+func hasLabel(v value.Value, label string) bool {
+	if edge, ok := v.(*value.Edge); ok {
+		return edge.Type == label
+	}
+	_, ok := v.(*value.Vertex).Tags[label]
+	return ok
+}

@@ -99,6 +99,8 @@ func (c *compiler) compile(e syntax.Expr) *Expr {
 		return c.subscript(e)
 	case *syntax.Slice:
 		return c.slice(e)
+	case *syntax.LabelTest:
+		return c.labelTest(e)
 	case *syntax.Unary:
 		return c.unary(e)
 	case *syntax.Binary:

@@ -50,3 +50,12 @@ func (c *Constant) Pure() bool { return IsPure(c.source) }
 
 // String returns source text that ParseConstant accepts.
 func (c *Constant) String() string { return syntax.Format(c.source) }
+
+// Evaluate returns the value of an expression that refers to no property.
+func Evaluate(e syntax.Expr) (value.Value, error) {
+	constant, err := NewConstant(e)
+	if err != nil {
+		return nil, err
+	}
+	return constant.Eval()
+}

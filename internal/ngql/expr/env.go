@@ -16,8 +16,6 @@ const (
 	maxListItems = 1 << 20
 	// maxStringBytes bounds a string.
 	maxStringBytes = 16 << 20
-	// maxValueDepth bounds the nesting of lists, sets and maps.
-	maxValueDepth = 64
 )
 
 // An expression of a write runs inside the store's commit loop, where it delays other writers.
@@ -171,8 +169,8 @@ func (e *Env) reserveList(items int64) bool {
 // nest accounts for putting v inside a list or a map. A shared part counts in full each time, or
 // [x, x] in a loop would make a value that is cheap to build and impossible to print.
 func (e *Env) nest(v value.Value) bool {
-	if value.Depth(v) >= maxValueDepth {
-		e.exceed("lists and maps would nest more than %d deep", maxValueDepth)
+	if value.Depth(v) >= value.MaxDepth {
+		e.exceed("lists and maps would nest more than %d deep", value.MaxDepth)
 	}
 	size := value.Size(v)
 	return e.Allocate(size) && e.Tick(size/value.SlotBytes)

@@ -36,10 +36,12 @@ const (
 )
 
 type (
-	// Const is a literal.
+	// Const is a literal, or the value of a parameter.
 	Const struct {
 		At
 		Value value.Value
+		// Parameter is the source text, such as "$name", if the value came from one.
+		Parameter string
 	}
 	// Name is a name: of a variable in an expression, and of a space, schema or property elsewhere.
 	Name struct {
@@ -71,6 +73,14 @@ type (
 	Slice struct {
 		At
 		Of, From, To Expr
+	}
+	// LabelTest is x:a:b, which asks whether a vertex has all those tags, or an edge that type. With
+	// Any it is x:a|b, for which one is enough.
+	LabelTest struct {
+		At
+		Of     Expr
+		Labels []*Name
+		Any    bool
 	}
 	// Unary is a prefix operator, a cast such as (INT), or a test such as IS NULL.
 	Unary struct {
@@ -201,6 +211,7 @@ func (*Column) operands() []Expr          { return nil }
 func (e *Attribute) operands() []Expr     { return []Expr{e.Of} }
 func (e *Subscript) operands() []Expr     { return []Expr{e.Of, e.Index} }
 func (e *Slice) operands() []Expr         { return []Expr{e.Of, e.From, e.To} }
+func (e *LabelTest) operands() []Expr     { return []Expr{e.Of} }
 func (e *Unary) operands() []Expr         { return []Expr{e.X} }
 func (e *Binary) operands() []Expr        { return []Expr{e.Left, e.Right} }
 func (e *Call) operands() []Expr          { return e.Args }

@@ -187,66 +187,23 @@ func scanNumber(s string) (kind tokenKind, text string, length int) {
 func scanQuoted(s string) (kind tokenKind, text string, length int) {
 	quote, end := s[0], 1
 	for ; end < len(s) && s[end] != quote && s[end] != '\n'; end++ {
-		if s[end] == '\\' {
+		if strings.HasPrefix(s[end:], "\\\r\n") {
+			end += 2
+		} else if s[end] == '\\' {
 			end++
 		}
 	}
 	if end >= len(s) || s[end] != quote {
 		return tokenInvalid, "the closing " + s[:1] + " is missing on this line", min(end, len(s))
 	}
-	text, ok := unescape(s[1:end])
+	text, err := unescape(s[1:end])
 	switch {
-	case !ok:
-		return tokenInvalid, `invalid escape; an octal one runs from \0 to \377`, end + 1
+	case err != nil:
+		return tokenInvalid, err.Error(), end + 1
 	case quote != '`':
 		return tokenString, text, end + 1
 	case text == "" || strings.Contains(s[:end], "."):
 		return tokenInvalid, "a name cannot be empty or hold a dot", end + 1
 	}
 	return tokenQuoted, text, end + 1
-}
-
-var escapes = map[byte]string{'n': "\n", 't': "\t", 'r': "\r", 'b': "\b", 'f': "\f", '\n': ""}
-
-func unescape(s string) (string, bool) {
-	if !strings.Contains(s, `\`) {
-		// A copy, so that a stored value does not keep the whole request alive.
-		return strings.Clone(s), true
-	}
-	var b strings.Builder
-	for {
-		plain, rest, found := strings.Cut(s, `\`)
-		b.WriteString(plain)
-		if !found {
-			return b.String(), true
-		}
-		text, length := escape(rest)
-		if length == 0 {
-			return "", false
-		}
-		b.WriteString(text)
-		s = rest[length:]
-	}
-}
-
-// escape reads what follows a backslash. The length is 0 if that is invalid.
-func escape(s string) (text string, length int) {
-	if text, ok := escapes[s[0]]; ok {
-		return text, 1
-	}
-	if isDigit(s, 0) {
-		head := s[:min(3, len(s))]
-		length = len(head) - len(strings.TrimLeft(head, "01234567"))
-		code, err := strconv.ParseUint(s[:length], 8, 8)
-		if err != nil {
-			return "", 0
-		}
-		return string([]byte{byte(code)}), length
-	}
-	if len(s) > 4 && strings.ContainsAny(s[:1], "uUxX") {
-		if code, err := strconv.ParseUint(s[1:5], 16, 16); err == nil {
-			return string(rune(code)), 5
-		}
-	}
-	return s[:1], 1
 }

@@ -47,19 +47,27 @@ var (
 	}
 )
 
-// expr reads: infix ["?" expr ":" expr]
+// expr reads an expression.
 func (p *parser) expr() Expr {
 	if !p.inExpr {
 		return p.outermost(p.expr)
 	}
+	return p.choice(false)
+}
+
+// choice reads: infix ["?" choice ":" choice]
+func (p *parser) choice(colonEnds bool) Expr {
 	p.enter()
-	defer p.leave()
+	outer := p.colonEnds
+	p.colonEnds = colonEnds
 	e := p.infix(bindsOr)
 	if at := p.here(); p.accept("?") {
-		then := p.expr()
+		then := p.choice(true)
 		p.expect(":")
-		return &Case{At: at, When: []Expr{e}, Then: []Expr{then}, Else: p.expr()}
+		e = &Case{At: at, When: []Expr{e}, Then: []Expr{then}, Else: p.choice(colonEnds)}
 	}
+	p.colonEnds = outer
+	p.leave()
 	return e
 }
 
@@ -112,7 +120,7 @@ func (p *parser) infixOperator(least int) (op string, binds int) {
 	return "", 0
 }
 
-// prefix reads: ("-" | "+" | "!" | "(" type ")") prefix | postfix
+// prefix reads: ("-" | "+" | "!" | "(" type ")") prefix | postfix labels
 func (p *parser) prefix() Expr {
 	at := p.here()
 	op := p.acceptAny("-", "+", "!")
@@ -128,7 +136,7 @@ func (p *parser) prefix() Expr {
 		}
 	}
 	if op == "" {
-		return p.postfix(p.primary())
+		return p.labels(p.postfix(p.primary()))
 	}
 	p.enter()
 	defer p.leave()
@@ -166,6 +174,31 @@ func (p *parser) postfix(e Expr) Expr {
 	}
 }
 
+// labels reads, after e: [":" name ((":" name)* | ("|" [":"] name)*)]
+func (p *parser) labels(e Expr) Expr {
+	// A colon that starts a line starts a console command.
+	atColon := func() bool { return p.at(":") && !p.tok.startsLine && !p.colonEnds && p.peek(1).isName() }
+	if !atColon() {
+		return e
+	}
+	test := &LabelTest{At: At(e.Pos()), Of: e}
+	for atColon() {
+		p.take()
+		test.Labels = append(test.Labels, p.name("a tag or an edge type"))
+	}
+	for (test.Any || len(test.Labels) == 1) && p.lex.inMatch && !p.barEnds && p.acceptAny("| :", "|") != "" {
+		test.Any, test.Labels = true, append(test.Labels, p.name("a tag or an edge type"))
+	}
+	return test
+}
+
+// withBarEnding sets barEnds, and returns the function that sets it back.
+func (p *parser) withBarEnding(ends bool) (restore func()) {
+	outer := p.barEnds
+	p.barEnds = ends
+	return func() { p.barEnds = outer }
+}
+
 func (p *parser) number(at At, sign string) Expr {
 	if p.tok.kind != tokenFloat {
 		return &Const{At: at, Value: value.Int(p.integer(sign))}
@@ -185,6 +218,8 @@ func (p *parser) primary() Expr {
 		return p.number(at, "")
 	case p.tok.kind == tokenString:
 		return &Const{At: at, Value: value.String(p.take().text)}
+	case p.atParameter():
+		return p.parameter()
 	case p.tok.kind == tokenVariable || p.at("$-"):
 		return p.column()
 	case p.at(SourceVertex) || p.at(DestinationVertex):
@@ -192,6 +227,7 @@ func (p *parser) primary() Expr {
 	case p.atPattern():
 		return p.chain(&Pattern{At: at})
 	case p.accept("("):
+		defer p.withBarEnding(false)()
 		e := p.expr()
 		p.expect(")")
 		return e
@@ -217,6 +253,9 @@ func (p *parser) word() Expr {
 		return p.caseBody(at)
 	case ThisVertex, ThisEdge:
 		return &Subject{At: at, Text: word}
+	}
+	if p.accept("SET { }") {
+		return &List{At: at, Set: true}
 	}
 	if (p.at("SET") || p.at("MAP")) && p.peek(1).is("{") {
 		p.take()
@@ -265,6 +304,7 @@ func (p *parser) list(at At) Expr {
 	if p.accept("]") {
 		return &List{At: at}
 	}
+	defer p.withBarEnding(true)()
 	first := p.expr()
 	if in, ok := first.(*Binary); ok && in.Op == "IN" && (p.at("WHERE") || p.at("|")) {
 		if variable, ok := in.Left.(*Name); ok {
@@ -341,6 +381,7 @@ func (p *parser) iteration() (*Name, Expr) {
 
 // reduce reads, after "reduce(": name "=" expr "," name IN expr "|" expr ")"
 func (p *parser) reduce(at At) Expr {
+	defer p.withBarEnding(true)()
 	e := &Reduce{At: at, Total: p.name("a variable")}
 	p.expect("=")
 	e.Initial = p.expr()

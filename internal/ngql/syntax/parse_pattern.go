@@ -18,14 +18,26 @@ func (p *parser) atPattern() bool {
 			return true
 		}
 	}
-	if !p.peek(n).is(")") {
-		return p.peek(n).is(":")
+	if n == 1 && p.peek(n).is(":") {
+		return true
 	}
-	if n++; p.peek(n).is("<") {
-		n++
+	// (v:tag) starts a pattern only if an edge follows; otherwise it is a LabelTest.
+	ahead := p.lex
+	for range n - 1 {
+		ahead.next()
 	}
-	second := p.peek(n + 1)
-	return p.peek(n).is("-") && (second.is("[") || second.is("->") || second.is("-") && p.peek(n+2).is("("))
+	t := ahead.next()
+	for ; t.is(":"); t = ahead.next() {
+		ahead.next()
+	}
+	if !t.is(")") {
+		return t.is("{") && p.peek(n).is(":")
+	}
+	if t = ahead.next(); t.is("<") {
+		t = ahead.next()
+	}
+	second := ahead.next()
+	return t.is("-") && (second.is("[") || second.is("->") || second.is("-") && ahead.next().is("("))
 }
 
 // pattern reads: [name "="] (chain | (shortestPath | allShortestPaths) "(" chain ")")
@@ -105,13 +117,13 @@ func (p *parser) edge() *EdgePattern {
 // hops reads, after "*": [n] [".." [m]]
 func (p *parser) hops() (least, most int64) {
 	least, most = 1, math.MaxInt64
-	if p.tok.kind == tokenInt {
-		least = p.integer("")
+	if p.atCount() {
+		least = p.count()
 		most = least
 	}
 	if p.accept("..") {
-		if most = math.MaxInt64; p.tok.kind == tokenInt {
-			most = p.integer("")
+		if most = math.MaxInt64; p.atCount() {
+			most = p.count()
 		}
 	}
 	return least, most

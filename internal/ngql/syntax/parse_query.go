@@ -13,11 +13,11 @@ import (
 const defaultPathSteps = 5
 
 var statementKeywords = strings.Fields(`GO FETCH LOOKUP MATCH OPTIONAL FIND GET YIELD RETURN WITH UNWIND INSERT UPDATE
-	UPSERT DELETE USE CREATE ALTER DROP CLEAR DESCRIBE SHOW REBUILD`)
+	UPSERT DELETE USE CREATE ALTER DROP CLEAR DESCRIBE SHOW REBUILD EXPLAIN PROFILE SUBMIT`)
 
 func (p *parser) start() Start { return Start{p.here()} }
 
-// statement reads: variable "=" query | query | a statement about schemas
+// statement reads: variable "=" query | [explain] query | a statement about schemas
 func (p *parser) statement() Statement {
 	p.combined = 0
 	p.refuseUnsupported()
@@ -25,12 +25,33 @@ func (p *parser) statement() Statement {
 		variable := p.take().text
 		p.expect("=")
 		p.refuseCypher()
-		return &Assign{Start: start, Variable: variable, Query: p.query()}
+		s := &Assign{Start: start, Variable: variable, Query: p.query()}
+		if p.assigned == nil {
+			p.assigned = map[string]bool{}
+		}
+		p.assigned[variable] = true
+		return s
+	}
+	if p.at("EXPLAIN") || p.at("PROFILE") {
+		return p.explain()
 	}
 	if s := p.schemaStatement(); s != nil {
 		return s
 	}
 	return p.query()
+}
+
+// explain reads: (EXPLAIN | PROFILE) [FORMAT "=" string] (query | "{" query [";"] "}")
+func (p *parser) explain() Statement {
+	s := &Explain{Start: p.start(), Profile: p.expect("EXPLAIN", "PROFILE") == "PROFILE"}
+	if p.accept("FORMAT =") {
+		p.text() // a plan is always rows
+	}
+	braced := p.accept("{")
+	if s.Query = p.query(); braced {
+		p.expect("; }", "}")
+	}
+	return s
 }
 
 // query reads: pipe ((UNION [ALL | DISTINCT] | INTERSECT | MINUS) pipe)*
@@ -152,21 +173,21 @@ func (p *parser) direction() string {
 func (p *parser) limitStage() Statement {
 	s := &Limit{Start: p.start(), Count: math.MaxInt64}
 	if p.expect("LIMIT", "OFFSET") == "OFFSET" {
-		if s.Offset = p.integer(""); p.accept("LIMIT") {
-			s.Count = p.integer("")
+		if s.Offset = p.count(); p.accept("LIMIT") {
+			s.Count = p.count()
 		}
 		return s
 	}
-	s.Count = p.integer("")
+	s.Count = p.count()
 	if p.accept(",") {
-		s.Offset, s.Count = s.Count, p.integer("")
+		s.Offset, s.Count = s.Count, p.count()
 	} else if p.accept("OFFSET") {
-		s.Offset = p.integer("")
+		s.Offset = p.count()
 	}
 	return s
 }
 
-// key reads a VID or a rank: a string, an integer, a call, or a column of the input.
+// key reads a VID or a rank: a string, an integer, a parameter, a call, or a column of the input.
 func (p *parser) key() Expr {
 	at := p.here()
 	switch sign := p.acceptAny("-", "+"); {
@@ -191,7 +212,7 @@ func (p *parser) edgeKey(src Expr) EdgeKey {
 	return key
 }
 
-func (p *parser) vids() []Expr { return separated(p, p.key) }
+func (p *parser) vids() []Expr { return spread(separated(p, p.key)) }
 
 func (p *parser) edgeKeys() []EdgeKey {
 	return separated(p, func() EdgeKey { return p.edgeKey(p.key()) })
@@ -220,10 +241,10 @@ func (p *parser) over() Over {
 // goBody reads, after GO: [[m TO] n STEPS] FROM vids over [WHERE expr] yield [(LIMIT | SAMPLE) list]
 func (p *parser) goBody(start Start) Statement {
 	s := &Go{Start: start, MinSteps: 1, MaxSteps: 1}
-	if p.tok.kind == tokenInt {
-		s.MinSteps = p.integer("")
+	if p.atCount() {
+		s.MinSteps = p.count()
 		if s.MaxSteps = s.MinSteps; p.accept("TO") {
-			s.MaxSteps = p.integer("")
+			s.MaxSteps = p.count()
 		}
 		p.expect("STEPS", "STEP")
 	}
@@ -247,7 +268,7 @@ func (p *parser) fetch(start Start) Statement {
 		if s.Keys.Edges = []EdgeKey{p.edgeKey(first)}; p.accept(",") {
 			s.Keys.Edges = append(s.Keys.Edges, p.edgeKeys()...)
 		}
-	} else if s.Keys.VIDs = []Expr{first}; p.accept(",") {
+	} else if s.Keys.VIDs = spread([]Expr{first}); p.accept(",") {
 		s.Keys.VIDs = append(s.Keys.VIDs, p.vids()...)
 	}
 	s.Yield = p.yield()
@@ -264,7 +285,7 @@ func (p *parser) findPath(start Start) Statement {
 	p.expect("TO")
 	s.To, s.Over, s.Where = p.vids(), p.over(), p.exprAfter("WHERE")
 	if p.accept("UPTO") {
-		s.MaxSteps = p.integer("")
+		s.MaxSteps = p.count()
 		p.expect("STEPS", "STEP")
 	}
 	s.Yield = p.yield()
@@ -277,8 +298,8 @@ var subgraphDirections = []string{Outgoing: "OUT", Incoming: "IN", Both: "BOTH"}
 func (p *parser) subgraph(start Start) Statement {
 	p.expect("SUBGRAPH")
 	s := &Subgraph{Start: start, WithProp: p.accept("WITH PROP"), Steps: 1}
-	if p.tok.kind == tokenInt {
-		s.Steps = p.integer("")
+	if p.atCount() {
+		s.Steps = p.count()
 		p.expect("STEPS", "STEP")
 	}
 	p.expect("FROM")

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
 // unsupported lists how the valid statements that Asterism lacks begin, by what to say of them.
@@ -14,7 +15,6 @@ var unsupported = []struct {
 	message string
 	phrases []string
 }{
-	{"EXPLAIN and PROFILE are not supported", []string{"EXPLAIN", "PROFILE"}},
 	{"users and roles are not supported; Kubernetes RBAC grants access", []string{
 		"CREATE USER", "ALTER USER", "DROP USER", "DESCRIBE USER", "DESC USER", "CHANGE PASSWORD", "GRANT", "REVOKE", "SHOW USERS", "SHOW ROLES"}},
 	{"jobs are not supported", []string{"SUBMIT JOB", "STOP JOB", "RECOVER JOB", "SHOW JOB", "SHOW JOBS", "SHOW STATS", "DOWNLOAD HDFS", "INGEST"}},
@@ -157,7 +157,16 @@ func (p *parser) comment() *string {
 	return new(p.text())
 }
 
+// text reads a string, or a parameter that is one.
 func (p *parser) text() string {
+	if p.tok.kind == tokenVariable {
+		c := p.parameter()
+		s, ok := c.Value.(value.String)
+		if !ok && !p.scanning {
+			p.fail(diag.Semantic, c.Pos(), "a string is wanted here, and %s is %.80s", c.Parameter, Literal(c.Value))
+		}
+		return string(s)
+	}
 	if p.tok.kind != tokenString {
 		p.unexpected("a string")
 	}
@@ -218,7 +227,9 @@ func (p *parser) propertyDefs() []PropertyDef {
 			case p.at("COMMENT"):
 				def.Comment = p.comment()
 			case p.accept("DEFAULT"):
+				p.inDefault = true
 				def.Default = p.expr()
+				p.inDefault = false
 			case p.accept("NOT NULL"):
 				def.NotNull = true
 			case p.accept("NULL"):

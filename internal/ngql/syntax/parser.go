@@ -37,12 +37,24 @@ type parser struct {
 	variables []string
 	// hasPattern says that the Cypher being read has had a pattern.
 	hasPattern bool
+	// colonEnds and barEnds say that ":" or "|" belongs to what is around the expression, not to a LabelTest.
+	colonEnds, barEnds bool
+
+	parameters *Parameters
+	// ownsValues says that parameters.Values is the parser's own copy.
+	ownsValues bool
+	boundBytes int64
+	inDefault  bool
+	// assigned holds the variables that the request has assigned so far.
+	assigned map[string]bool
+	// scanning says that only the extent of the statements is wanted, so parameters need no values.
+	scanning bool
 }
 
 type failure struct{ err *diag.Error }
 
 func newParser(src string) *parser {
-	p := &parser{lex: newLexer(src)}
+	p := &parser{lex: newLexer(src), parameters: &Parameters{}}
 	p.tok = p.lex.next()
 	return p
 }

@@ -63,8 +63,9 @@ func (w *printer) member(name string) *printer {
 
 // base writes what an attribute or a subscript applies to.
 func (w *printer) base(e Expr) *printer {
-	_, isConst := e.(*Const)
-	return w.when(isConst, "(").node(e).when(isConst, ")")
+	c, isConst := e.(*Const)
+	isLiteral := isConst && c.Parameter == ""
+	return w.when(isLiteral, "(").node(e).when(isLiteral, ")")
 }
 
 func join[T any](w *printer, separator string, items []T, write func(T)) *printer {
@@ -79,7 +80,14 @@ func nodes[T Node](w *printer, separator string, items []T) *printer {
 	return join(w, separator, items, func(n T) { n.print(w) })
 }
 
-func (e *Const) print(w *printer)     { w.text(Literal(e.Value)) }
+func (e *Const) print(w *printer) {
+	if e.Parameter != "" {
+		w.text(e.Parameter)
+		return
+	}
+	w.text(Literal(e.Value))
+}
+
 func (e *Name) print(w *printer)      { w.text(QuoteName(e.Text)) }
 func (e *Subject) print(w *printer)   { w.text(e.Text) }
 func (e *Attribute) print(w *printer) { w.base(e.Of).text(".").member(e.Name.Text) }
@@ -96,6 +104,14 @@ func (e *Column) print(w *printer) {
 
 func (e *Slice) print(w *printer) {
 	w.base(e.Of).text("[").clause("", e.From).text("..").clause("", e.To).text("]")
+}
+
+func (e *LabelTest) print(w *printer) {
+	separator := ":"
+	if e.Any {
+		separator = "|"
+	}
+	nodes(w.text("(").base(e.Of).text(":"), separator, e.Labels).text(")")
 }
 
 func (e *Unary) print(w *printer) {
@@ -122,7 +138,7 @@ func (e *Call) print(w *printer) {
 }
 
 func (e *List) print(w *printer) {
-	w.when(e.Set, "{").when(!e.Set, "[")
+	w.when(e.Set && len(e.Items) == 0, "SET").when(e.Set, "{").when(!e.Set, "[")
 	nodes(w, ",", e.Items).when(e.Set, "}").when(!e.Set, "]")
 }
 

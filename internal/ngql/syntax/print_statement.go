@@ -4,6 +4,10 @@ import "github.com/asterism-graph/asterism/internal/ngql/value"
 
 func (s *Assign) print(w *printer) { w.text("$"+s.Variable+" = ").operand(s.Query, isCypher(s.Query)) }
 
+func (s *Explain) print(w *printer) {
+	w.when(s.Profile, "PROFILE ").when(!s.Profile, "EXPLAIN ").node(s.Query)
+}
+
 func (s *Pipe) print(w *printer) {
 	_, leftIsSet := s.Left.(*SetOperation)
 	_, rightIsSet := s.Right.(*SetOperation)

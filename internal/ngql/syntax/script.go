@@ -11,10 +11,26 @@ import (
 // continue it. The error is a *diag.Error.
 func Parse(src string) ([]Statement, error) { return newParser(src).request() }
 
+// ParseWith is Parse for a request that may have parameters. Its :param commands change them.
+func ParseWith(src string, parameters *Parameters) ([]Statement, error) {
+	p := newParser(src)
+	p.parameters = parameters
+	return p.request()
+}
+
+// newScanner returns a parser that only finds where statements end.
+func newScanner(src string) *parser {
+	p := newParser(src)
+	p.scanning = true
+	return p
+}
+
 func (p *parser) request() (statements []Statement, err error) {
 	err = guard(func() {
 		for p.skipSeparators() {
-			statements = append(statements, p.terminated())
+			if s := p.terminated(); s != nil {
+				statements = append(statements, s)
+			}
 		}
 	})
 	return statements, err
@@ -28,9 +44,17 @@ func (p *parser) skipSeparators() bool {
 	return p.tok.kind != tokenEnd
 }
 
-func (p *parser) terminated() Statement {
-	s := p.statement()
-	if p.tok.kind != tokenEnd && !p.at(";") && !p.tok.startsLine {
+// atEnd reports whether a statement or a command could end here.
+func (p *parser) atEnd() bool { return p.tok.kind == tokenEnd || p.at(";") || p.tok.startsLine }
+
+// terminated reads a statement, or a console command, for which it may return nil.
+func (p *parser) terminated() (s Statement) {
+	if p.at(":") {
+		s = p.command()
+	} else {
+		s = p.statement()
+	}
+	if !p.atEnd() {
 		p.unexpected("the end of the statement", "WHERE", "YIELD", "REVERSELY", "BIDIRECT", "UNION", "LIMIT", "ORDER", "WHEN")
 	}
 	return s
@@ -50,12 +74,12 @@ func Split(script string) []Piece {
 	var pieces []Piece
 	var starts []int
 	assignedIn := map[string]int{}
-	for p := newParser(script); p.skipSeparators(); {
+	for p := newScanner(script); p.skipSeparators(); {
 		first := p.tok
 		p.variables = nil
 		var s Statement
 		if guard(func() { s = p.terminated() }) != nil {
-			p.skipStatement()
+			p.skipStatement(first)
 		}
 		pieces, starts = append(pieces, Piece{Pos: first.pos}), append(starts, first.start)
 		last := len(pieces) - 1
@@ -76,10 +100,12 @@ func Split(script string) []Piece {
 	return pieces
 }
 
-// skipStatement recovers from an error by passing all up to the next ";".
-func (p *parser) skipStatement() {
+// skipStatement recovers from an error by passing all up to the next ";". A console command, which
+// starts with the token first, ends with its line too.
+func (p *parser) skipStatement(first token) {
 	p.depth, p.inExpr, p.lex.inMatch = 0, false, false
-	for p.tok.kind != tokenEnd && !p.at(";") {
+	p.colonEnds, p.barEnds = false, false
+	for p.tok.kind != tokenEnd && !p.at(";") && (!first.is(":") || !p.tok.startsLine) {
 		p.take()
 	}
 }
@@ -90,7 +116,7 @@ func Complete(input string) bool {
 	if strings.HasSuffix(strings.TrimRight(input, " \t\r\n"), `\`) {
 		return false
 	}
-	p := newParser(input)
+	p := newScanner(input)
 	_, err := p.request()
 	failed, ok := errors.AsType[*diag.Error](err)
 	if !ok {

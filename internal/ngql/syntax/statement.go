@@ -19,6 +19,12 @@ type (
 		Variable string
 		Query    Statement
 	}
+	// Explain is EXPLAIN query, or PROFILE query, which also runs it.
+	Explain struct {
+		Start
+		Profile bool
+		Query   Statement
+	}
 	// Pipe is left | right.
 	Pipe struct {
 		Start
@@ -218,7 +224,7 @@ const (
 	EdgeIndex Object = "EDGE INDEX"
 )
 
-// PropertyDef defines a property. Type is in lower case, as in "fixed_string(8)".
+// PropertyDef defines a property. Type is in lower case, as in "fixed_string(8)" or "list<string>".
 type PropertyDef struct {
 	Name    *Name
 	Type    string

@@ -1,8 +1,8 @@
 // Package value defines the values of nGQL: what a property stores and what an expression yields.
 package value
 
-// Value is one of the types of this package. Values are immutable once built, and the scalar ones
-// are comparable with ==, so a VID can be a map key.
+// Value is one of the types of this package. Values are immutable once built. The scalar ones
+// are comparable with ==, so a VID can be a map key; on two lists or sets, == panics.
 type Value interface {
 	// String returns the value as NebulaGraph's console prints it.
 	String() string
@@ -51,10 +51,23 @@ type Edge struct {
 	Src, Dst   Value
 	Rank       int64
 	Properties Map
+	// Backward says that the query walked it from Dst to Src. It is no part of the edge's identity.
+	Backward bool
 }
 
 // Path is a walk: Edges[i] joins Vertices[i] and Vertices[i+1], in either direction.
 type Path struct {
 	Vertices []*Vertex
 	Edges    []*Edge
+}
+
+// Items returns the items of a list or a set.
+func Items(v Value) ([]Value, bool) {
+	switch v := v.(type) {
+	case List:
+		return v, true
+	case Set:
+		return v, true
+	}
+	return nil, false
 }
