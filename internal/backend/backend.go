@@ -34,6 +34,8 @@ type Request struct {
 	Space      string
 	Text       string
 	AtRevision int64
+	// Parameters holds the value of each $name in Text.
+	Parameters map[string]graphstore.Value
 }
 
 // Space holds the definitions of a space at one revision.

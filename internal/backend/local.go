@@ -22,7 +22,7 @@ type Local struct {
 // Execute implements Backend.
 func (l *Local) Execute(ctx context.Context, req Request) (*query.Result, error) {
 	return l.Engine.Execute(ctx, query.Request{
-		Namespace: l.Namespace, Space: req.Space, Text: req.Text, AtRevision: req.AtRevision, Authorize: l.Authorize,
+		Namespace: l.Namespace, Space: req.Space, Text: req.Text, Parameters: req.Parameters, AtRevision: req.AtRevision, Authorize: l.Authorize,
 	})
 }
 

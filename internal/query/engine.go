@@ -74,6 +74,8 @@ type Access = access.Right
 type Request struct {
 	// Space is the current space until a USE, and may be empty.
 	Namespace, Space, Text string
+	// Parameters holds the value of each $name in Text.
+	Parameters map[string]value.Value
 	// AtRevision, unless 0, reads the graph as it was then, and refuses writes.
 	AtRevision int64
 	// Authorize is called for every need of every statement before any runs. Nil allows all. Its

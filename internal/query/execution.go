@@ -30,7 +30,7 @@ func (x *execution) run() (*Result, error) {
 	if err := x.AcquireSlot(); err != nil {
 		return nil, err
 	}
-	statements, err := syntax.Parse(x.request.Text)
+	statements, err := syntax.ParseWith(x.request.Text, &syntax.Parameters{Values: x.request.Parameters, Evaluate: x.Constant})
 	if err != nil {
 		return nil, err
 	}

@@ -1,9 +1,11 @@
 package expr
 
 import (
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
@@ -167,6 +169,12 @@ func (c *compiler) labelTest(e *syntax.LabelTest) *Expr {
 	if !(vertices | edges).admits(of.Kind) {
 		return c.refuse(e, "only a vertex has tags, and an edge a type; %.80s is of type %s", syntax.Format(e.Of), of.Kind)
 	}
+	schemas := c.schemaNames()
+	for _, label := range e.Labels {
+		if c.env.Tick(int64(len(schemas))); c.env.SchemaNames != nil && !slices.Contains(schemas, label.Text) {
+			return c.refuse(label, "there is no tag or edge type %q%s", label.Text, diag.Suggest(label.Text, schemas))
+		}
+	}
 	return &Expr{Kind: value.KindBool, Eval: func(env *Env) value.Value {
 		v := of.Eval(env)
 		if kind := value.KindOf(v); kind != value.KindVertex && kind != value.KindEdge {
@@ -180,6 +188,13 @@ func (c *compiler) labelTest(e *syntax.LabelTest) *Expr {
 		}
 		return value.Bool(!e.Any)
 	}}
+}
+
+func (c *compiler) schemaNames() []string {
+	if c.env.SchemaNames == nil {
+		return nil
+	}
+	return c.env.SchemaNames()
 }
 
 func hasLabel(v value.Value, label string) bool {

@@ -36,6 +36,8 @@ const stepsPerCheck = 1 << 12
 type Env struct {
 	// Row is what the slots of an expression refer to.
 	Row []value.Value
+	// SchemaNames lists the tags and edge types of the space that was last opened. It is nil before that.
+	SchemaNames func() []string
 
 	ctx   context.Context
 	err   error

@@ -40,8 +40,28 @@ var graphFunctions = map[string]function{
 		reversed := &value.Path{Vertices: slices.Clone(p.Vertices), Edges: slices.Clone(p.Edges)}
 		slices.Reverse(reversed.Vertices)
 		slices.Reverse(reversed.Edges)
+		for i, e := range reversed.Edges {
+			turned := *e
+			turned.Backward = !e.Backward
+			reversed.Edges[i] = &turned
+		}
 		return reversed
 	}),
+}
+
+// typeID makes the function typeid, which gives the place of an edge's type among the schemas. That
+// is negative if the edge was walked against its direction.
+func typeID(schemas []string) function {
+	return ofEdge(value.KindInt, func(e *value.Edge) value.Value {
+		id := value.Int(1 + slices.Index(schemas, e.Type))
+		switch {
+		case id == 0:
+			return value.Null{}
+		case e.Backward:
+			return -id
+		}
+		return id
+	})
 }
 
 func ofEdge(result value.Kind, f func(*value.Edge) value.Value) function {

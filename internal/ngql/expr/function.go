@@ -77,9 +77,13 @@ func (c *compiler) call(e *syntax.Call) *Expr {
 		return c.refuse(e, "the aggregate %s cannot be used here; it belongs in RETURN, WITH, or a YIELD after a pipe, and in no other aggregate", e.Name)
 	case name == "exists" && len(e.Args) == 1:
 		return c.exists(e)
+	case name == "typeid":
+		f, known = typeID(c.schemaNames()), true
+	}
+	switch {
 	case strings.HasPrefix(name, "st_") || strings.HasPrefix(name, "s2_"):
 		return c.fail(diag.Errorf(diag.Unsupported, e.Pos(), "geography is not supported"))
-	case name == "typeid" || name == "uuid" || name == "cos_similarity":
+	case name == "uuid" || name == "cos_similarity":
 		return c.fail(diag.Errorf(diag.Unsupported, e.Pos(), "the function %s is not supported", name))
 	case !known && (aggregates[name] != nil || name == "exists"):
 		return c.refuse(e, "%s takes 1 argument, not %d", e.Name, len(e.Args))

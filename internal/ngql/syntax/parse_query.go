@@ -132,6 +132,8 @@ func (p *parser) stage() Statement {
 		return p.update(&Update{Start: start, Upsert: keyword == "UPSERT"})
 	case keyword == "DELETE":
 		return p.deletion(start)
+	case p.at("SUBMIT") || p.at("SHOW JOB") || p.at("SHOW JOBS"):
+		return p.job()
 	case p.at("SHOW") || p.at("DESCRIBE") || p.at("DESC"):
 		return p.schemaReport()
 	case !p.at("YIELD"):

@@ -17,7 +17,7 @@ var unsupported = []struct {
 }{
 	{"users and roles are not supported; Kubernetes RBAC grants access", []string{
 		"CREATE USER", "ALTER USER", "DROP USER", "DESCRIBE USER", "DESC USER", "CHANGE PASSWORD", "GRANT", "REVOKE", "SHOW USERS", "SHOW ROLES"}},
-	{"jobs are not supported", []string{"SUBMIT JOB", "STOP JOB", "RECOVER JOB", "SHOW JOB", "SHOW JOBS", "SHOW STATS", "DOWNLOAD HDFS", "INGEST"}},
+	{"this job is not supported", []string{"SUBMIT JOB BALANCE", "SUBMIT JOB DOWNLOAD", "SUBMIT JOB INGEST", "STOP JOB", "RECOVER JOB", "DOWNLOAD HDFS", "INGEST"}},
 	{"full-text search is not supported", []string{
 		"CREATE FULLTEXT", "DROP FULLTEXT", "REBUILD FULLTEXT", "SHOW FULLTEXT", "SHOW TEXT", "SIGN IN", "SIGN OUT", "ADD LISTENER", "REMOVE LISTENER", "SHOW LISTENER"}},
 	{"snapshots are not supported; use kubectl ngql backup", []string{"CREATE SNAPSHOT", "DROP SNAPSHOT", "SHOW SNAPSHOTS"}},
@@ -88,7 +88,9 @@ func (p *parser) schemaReport() Statement {
 		s.Name = p.objectName(s.Object)
 		return s
 	}
-	switch what := p.expect("SPACES", "TAGS", "EDGES", "TAG INDEXES", "EDGE INDEXES", "TAG INDEX STATUS", "EDGE INDEX STATUS"); {
+	switch what := p.expect("SPACES", "TAGS", "EDGES", "TAG INDEXES", "EDGE INDEXES", "TAG INDEX STATUS", "EDGE INDEX STATUS", "STATS"); {
+	case what == "STATS":
+		return &Show{Start: start, Object: Stats}
 	case strings.HasSuffix(what, " STATUS"):
 		return &Show{Start: start, Object: Object(strings.TrimSuffix(what, " STATUS")), Status: true}
 	case strings.HasSuffix(what, "INDEXES"):

@@ -205,6 +205,7 @@ func (s *Describe) print(w *printer) {
 
 func (s *Show) print(w *printer) {
 	switch w.text("SHOW " + string(s.Object)); {
+	case s.Object == Stats:
 	case s.Status:
 		w.text(" STATUS")
 	case s.Object == TagIndex || s.Object == EdgeIndex:

@@ -222,6 +222,8 @@ const (
 	EdgeType  Object = "EDGE"
 	TagIndex  Object = "TAG INDEX"
 	EdgeIndex Object = "EDGE INDEX"
+	// Stats is the counts of a space, which only SHOW takes.
+	Stats Object = "STATS"
 )
 
 // PropertyDef defines a property. Type is in lower case, as in "fixed_string(8)" or "list<string>".

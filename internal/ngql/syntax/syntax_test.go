@@ -105,7 +105,7 @@ func TestErrors(t *testing.T) {
 		"INSERT EDGE e() VALUES 1->2()":    `SyntaxError 1:28 expected ":", found "("`,
 		"GO FROM 1 OVER e YIELD 1 LIMIT 5": `SyntaxError 1:26 write | LIMIT n to limit the rows, or LIMIT [n, ...] to limit each step`,
 		"ALTER TAG t ,":                    `SyntaxError 1:13 expected ADD or CHANGE or DROP or COMMENT, found ","`,
-		"SUBMIT JOB STATS":                 `Unsupported 1:1 jobs are not supported`,
+		"SUBMIT JOB BALANCE LEADER":        `Unsupported 1:1 this job is not supported`,
 	} {
 		_, err := Parse(src)
 		if e, ok := errors.AsType[*diag.Error](err); !ok || fmt.Sprintf("%s %d:%d %s", e.Reason, e.Line, e.Column, e.Message) != want {

@@ -21,24 +21,37 @@ func Number(v Value) (float64, bool) {
 	return 0, false
 }
 
+// IntIfWhole returns the Int that v equals if it is a Float, and otherwise v.
+func IntIfWhole(v Value) Value {
+	if f, ok := v.(Float); ok {
+		if whole := math.Round(float64(f)); math.Abs(float64(f)-whole) < epsilon && whole >= math.MinInt64 && whole < -math.MinInt64 {
+			return Int(whole)
+		}
+	}
+	return v
+}
+
 // Equal reports whether a and b are the same value. Floats are equal within epsilon, vertices and
 // edges by their identity, and a NULL equals a NULL: the operator == deals with those first.
 func Equal(a, b Value) bool {
 	switch a := a.(type) {
 	case Int:
-		if b, ok := b.(Float); ok {
-			return Equal(b, a)
-		}
+		return a == IntIfWhole(b)
 	case Float:
-		f, ok := Number(b)
-		return ok && (float64(a) == f || math.Abs(float64(a)-f) < epsilon)
+		if b, ok := b.(Float); ok {
+			return a == b || math.Abs(float64(a-b)) < epsilon
+		}
+		return b.kind() == KindInt && IntIfWhole(a) == b
+	case Set:
+		b, ok := b.(Set)
+		return ok && slices.EqualFunc(a, b, sameItem)
 	case List:
 		b, ok := b.(List)
 		return ok && slices.EqualFunc(a, b, Equal)
 	case Map:
 		b, ok := b.(Map)
 		return ok && maps.EqualFunc(a, b, Equal)
-	case Set, *Vertex, *Edge, *Path, Null, Fault:
+	case *Vertex, *Edge, *Path, Null, Fault:
 		return a.kind() == b.kind() && Compare(a, b) == 0
 	}
 	return a == b
@@ -47,9 +60,10 @@ func Equal(a, b Value) bool {
 // Compare orders any two values, as ORDER BY does: numbers by size, other kinds by Kind, NULL last.
 func Compare(a, b Value) int {
 	if a.kind() != b.kind() {
-		x, isNumber := Number(a)
-		if y, ok := Number(b); ok && isNumber {
-			return cmp.Compare(x, y)
+		if a.kind() == KindInt && b.kind() == KindFloat {
+			return compareMixed(a.(Int), b.(Float))
+		} else if a.kind() == KindFloat && b.kind() == KindInt {
+			return -compareMixed(b.(Int), a.(Float))
 		}
 		return cmp.Compare(a.kind(), b.kind())
 	}
@@ -87,6 +101,20 @@ func Compare(a, b Value) int {
 	return 0
 }
 
+// compareMixed is exact even for an int that no float can hold.
+func compareMixed(n Int, f Float) int {
+	switch {
+	case Float(n) != f:
+		return cmp.Compare(Float(n), f)
+	case f >= -math.MinInt64:
+		return -1
+	}
+	return cmp.Compare(n, Int(f))
+}
+
+// sameItem is Equal, but takes two NaNs for the same too.
+func sameItem(a, b Value) bool { return Equal(a, b) || Compare(a, b) == 0 }
+
 // entries lists the names and values of m in turn, by name.
 func entries(m Map) []Value {
 	list := make([]Value, 0, 2*len(m))
@@ -117,7 +145,7 @@ func comparePaths(a, b *Path) int {
 func NewSet(items []Value) Set {
 	set := slices.Clone(items)
 	slices.SortStableFunc(set, Compare)
-	set = slices.CompactFunc(set, func(a, b Value) bool { return Compare(a, b) == 0 })
+	set = slices.CompactFunc(set, sameItem)
 	return append(Set{}, set...) // without the room that the duplicates took
 }
 

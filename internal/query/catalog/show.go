@@ -47,6 +47,9 @@ func Show(in *session.Session, s *syntax.Show) (*exec.Plan, error) {
 	if err := x.Open(s); err != nil {
 		return nil, err
 	}
+	if s.Object == syntax.Stats {
+		return x.showStats(), nil
+	}
 	if s.Object == syntax.TagIndex || s.Object == syntax.EdgeIndex {
 		return x.showIndexes(s)
 	}

@@ -125,6 +125,8 @@ func (f *frame) project(clause *syntax.Projection, in exec.Stream) (*exec.Plan, 
 	if err != nil {
 		return nil, nil, err
 	}
+	visible, extra := len(yield.Items), f.sortOnly(clause.OrderBy, yield)
+	yield.Items = append(yield.Items, extra...)
 	columns, project, err := f.x.Projection(yield, nil, f.resolve)
 	if err == nil && !clause.Return {
 		err = exec.DistinctTitles(clause, columns)
@@ -132,13 +134,14 @@ func (f *frame) project(clause *syntax.Projection, in exec.Stream) (*exec.Plan, 
 	if err != nil {
 		return nil, nil, err
 	}
-	p, next := &exec.Plan{Columns: columns, Rows: in.Through(f.operators...).Through(project)}, f.x.newFrame(f.space, columns)
+	p, next := &exec.Plan{Columns: columns[:visible], Rows: in.Through(f.operators...).Through(project)}, f.x.newFrame(f.space, columns)
 	if err := next.arrange(clause, yield.Items); err != nil {
 		return nil, nil, err
 	}
+	next.forget(len(extra))
 	if clause.Return {
 		p.Rows = p.Rows.Through(next.operators...).Through(func(in exec.Stream) exec.Stream {
-			return func(emit exec.Sink) error { return in(func(r exec.Row) error { return emit(r[:len(columns)]) }) }
+			return func(emit exec.Sink) error { return in(func(r exec.Row) error { return emit(r[:visible]) }) }
 		})
 	}
 	return p, next, next.where(clause.Where)
@@ -183,7 +186,7 @@ func (f *frame) arrange(clause *syntax.Projection, items []syntax.Item) (err err
 				return expr.Slot(slot, value.KindAny), nil
 			}
 			if isName {
-				return nil, syntax.Refuse(e, "ORDER BY can use only the columns before it, and %q is none%s", name.Text, f.suggest(name.Text))
+				return nil, syntax.Refuse(e, "%q is not defined here; after DISTINCT or an aggregate, ORDER BY can use only the columns before it%s", name.Text, f.suggest(name.Text))
 			}
 			return f.resolve(e)
 		})

@@ -126,7 +126,8 @@ func (e *expansion) extend(trails []*trail, length int64, emit exec.Sink) error 
 		trails, hop.From = nil, ends.List
 		next := e.x.Reserve()
 		err := e.x.Neighbors(hop, func(n graphstore.Neighbor) error {
-			edge := session.EdgeOf(n.Edge, true)
+			edge := session.WalkedEdge(n, true)
+			edge.Backward = edge.Backward != e.backward
 			for _, t := range endingAt[n.From] {
 				if !e.x.Env.Tick(length+1) || session.IsSecondSight(hop, n) || e.uses(t, edge) || !e.hasRequired(edge, t.input) {
 					continue
@@ -202,7 +203,7 @@ func (m *matcher) planShortest(c *chain) error {
 
 func (e *expansion) runShortest(pattern *syntax.Pattern, batch []exec.Row, emit exec.Sink) error {
 	s := paths.NewSearch(e.x.Session, e.hop(), func(n graphstore.Neighbor) (*value.Edge, error) {
-		if edge := session.EdgeOf(n.Edge, true); e.hasRequired(edge, nil) {
+		if edge := session.WalkedEdge(n, true); e.hasRequired(edge, nil) {
 			return edge, nil
 		}
 		return nil, nil

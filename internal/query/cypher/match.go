@@ -48,6 +48,7 @@ func (f *frame) match(clause *syntax.Match) error {
 		}
 	}
 	m.pending = append(m.pending, syntax.Conjuncts(clause.Where)...)
+	m.moveLabels()
 	if err := m.plan(); err != nil || !clause.Optional {
 		return err
 	}

@@ -131,7 +131,7 @@ func (m *matcher) seekVIDs(sources []syntax.Expr, slot int) (_ exec.Operator, er
 				return env.Fail(diag.Errorf(diag.Execution, sources[i].Pos(), "IN needs a list of VIDs, not the %s %.80s", value.KindOf(v), v))
 			}
 			for _, item := range items {
-				if env.Allocate(exec.EntryBytes) && x.IsVID(item) {
+				if item = value.IntIfWhole(item); env.Allocate(exec.EntryBytes) && x.IsVID(item) {
 					vids.Add(item)
 				}
 			}

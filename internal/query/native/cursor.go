@@ -79,7 +79,7 @@ func (c *cursor) resolve(e syntax.Expr) (*expr.Expr, error) {
 		}
 		if e.Text == syntax.ThisEdge && c.hasEdge {
 			c.usesProperties = true
-			return exec.Reading(value.KindEdge, func() value.Value { return session.EdgeOf(c.edge.Edge, true) }), nil
+			return exec.Reading(value.KindEdge, func() value.Value { return session.WalkedEdge(c.edge, true) }), nil
 		}
 	}
 	return nil, nil

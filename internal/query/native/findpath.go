@@ -52,7 +52,7 @@ func (f *pathFinder) admit(n graphstore.Neighbor) (*value.Edge, error) {
 	if ok, err := f.x.Holds(f.where, nil); !ok || err != nil {
 		return nil, err
 	}
-	return session.EdgeOf(n.Edge, f.WithProp), nil
+	return session.WalkedEdge(n, f.WithProp), nil
 }
 
 func (f *pathFinder) run(emit exec.Sink) error {

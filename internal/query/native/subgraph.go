@@ -78,7 +78,7 @@ func (g *subgraph) run(emit exec.Sink) error {
 				return nil
 			}
 			reached.Add(n.Other())
-			e := session.EdgeOf(n.Edge, g.WithProp)
+			e := session.WalkedEdge(n, g.WithProp)
 			edges, reported[n.Edge.Key] = append(edges, e), true
 			return held.Add(3*exec.EntryBytes + value.Size(e))
 		})

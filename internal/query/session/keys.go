@@ -54,7 +54,11 @@ func (l *KeyList) add(parts ...syntax.Expr) (err error) {
 			what, wanted = "a rank", value.KindInt
 		}
 		if kind := tuple[i].Kind; kind != wanted && (kind != value.KindAny || tuple[i].Const != nil) {
-			return syntax.Refuse(part, "%s is of type %s, unlike %.80s", what, wanted, syntax.Format(part))
+			text := syntax.Format(part)
+			if c, ok := part.(*syntax.Const); ok && c.Parameter != "" {
+				text += ", which is " + syntax.Literal(c.Value)
+			}
+			return syntax.Refuse(part, "%s is of type %s, unlike %.80s", what, wanted, text)
 		}
 	}
 	l.Tuples, l.At = append(l.Tuples, tuple), append(l.At, parts[0])
@@ -66,6 +70,9 @@ func (l *KeyList) Each(visit func(key, input exec.Row) error) error {
 	rows := exec.Stream(exec.OneRow)
 	if l.In.Source != nil {
 		rows = l.In.Source.Rows
+	}
+	if len(l.Tuples) == 0 { // a parameter was an empty list
+		return nil
 	}
 	key := make(exec.Row, len(l.Tuples[0]))
 	return rows(func(r exec.Row) error {

@@ -126,6 +126,13 @@ func EdgeOf(record graphstore.Record, withProperties bool) *value.Edge {
 	return e
 }
 
+// WalkedEdge is EdgeOf for an edge that a hop has followed, in one direction or the other.
+func WalkedEdge(n graphstore.Neighbor, withProperties bool) *value.Edge {
+	e := EdgeOf(n.Edge, withProperties)
+	e.Backward = n.Incoming
+	return e
+}
+
 // PathFrom returns the path that follows edges from start, with vertices that have no tags.
 func PathFrom(start value.Value, edges []*value.Edge) *value.Path {
 	p := &value.Path{Vertices: make([]*value.Vertex, 1, len(edges)+1), Edges: slices.Clone(edges)}

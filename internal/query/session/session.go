@@ -124,12 +124,16 @@ func (x *Session) TakeSnapshot() (err error) {
 }
 
 // Open loads the current space into x.Space, for the node that needs it.
-func (x *Session) Open(at syntax.Node) (err error) {
+func (x *Session) Open(at syntax.Node) error {
 	if x.SpaceName == "" {
 		return syntax.Refuse(at, "no space is chosen; start with USE, or pass --space")
 	}
-	if x.Space == nil || x.Space.Name != x.SpaceName {
-		x.Space, err = x.LoadSpace(x.SpaceName, at)
+	if x.Space != nil && x.Space.Name == x.SpaceName {
+		return nil
+	}
+	space, err := x.LoadSpace(x.SpaceName, at)
+	if x.Space = space; err == nil {
+		x.Env.SchemaNames = func() []string { return SchemaNames(space.Schemas) }
 	}
 	return err
 }
