@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"testing"
 )
 
@@ -117,8 +118,13 @@ func TestWatch(t *testing.T) {
 
 func TestReadStandsOnlyOnACurrentMirror(t *testing.T) {
 	r := newRig(t, "tag t")
-	r.follow(FollowOptions{MirrorBytes: roomyMirror})
-	r.mirrored()
+	var stall sync.Mutex
+	stalled := make(chan int64, 10)
+	r.follow(FollowOptions{MirrorBytes: roomyMirror, Notify: func(n Notice) {
+		stalled <- n.Revision
+		stall.Lock()
+		defer stall.Unlock()
+	}})
 	revisionsRead := func() (revisions []int64) {
 		r.ok(nil, r.Read(r.ctx, func(_ context.Context, snapshot *Snapshot) error {
 			revisions = append(revisions, snapshot.Revision())
@@ -126,11 +132,13 @@ func TestReadStandsOnlyOnACurrentMirror(t *testing.T) {
 		}))
 		return revisions
 	}
-	old := r.mirror()
-	r.equal(revisionsRead(), []int64{old.Revision()})
+	loaded := <-stalled
+	r.equal(revisionsRead(), []int64{loaded})
 
-	written := r.rival().write(Insert{Key: vkey("t", "a")}).Revision
-	r.eventually("the mirror to catch up", func() bool { return r.mirror().Revision() == written })
-	r.follower.Load().publish(&mirrorState{Frozen: old, replaced: make(chan struct{}), askProgress: func() {}})
-	r.equal(revisionsRead(), []int64{old.Revision(), written})
+	stall.Lock()
+	defer stall.Unlock()
+	r.rival().write(Insert{Key: vkey("t", "a")})
+	old := <-stalled
+	written := r.rival().write(Insert{Key: vkey("t", "b")}).Revision
+	r.equal(revisionsRead(), []int64{old, written})
 }

@@ -34,7 +34,7 @@ func (s *Snapshot) Scan(ctx context.Context, schema *Schema, bounds []Bound, vis
 		return visit(record)
 	}
 	span, ok := schema.narrowest(bounds)
-	if !ok || !s.inMemory {
+	if !ok || !s.InMemory() {
 		return s.scanPrefix(ctx, keys.In(schema.def.Prefix, keys.Records), read)
 	}
 	var matches []string

@@ -6,6 +6,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/mirror"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
@@ -17,50 +18,56 @@ import (
 type Snapshot struct {
 	store  *Store
 	reader kv.Reader
-	// inMemory is set if the reader is the mirror, which alone has the index entries.
-	inMemory bool
+	// state is set if the reader is the mirror, which alone has index entries and topologies.
+	state *mirror.State
 }
 
 // Snapshot returns the present state, with every write that has been acknowledged to any process.
 func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
-	before := s.mirror()
-	format, revision, err := s.etcd.Current(ctx, keys.Format)
+	var now mirror.Present
+	var err error
+	if follower := s.follower.Load(); follower != nil {
+		now, err = follower.Present(ctx)
+	} else {
+		now.Format, now.Revision, err = s.etcd.Current(ctx, keys.Format)
+	}
 	if err != nil {
 		return nil, storeError(err)
 	}
-	if err := checkFormat(format); err != nil {
+	if err := checkFormat(now.Format); err != nil {
 		return nil, err
 	}
-	if before != nil && revision < before.Revision() {
-		s.rewound()
-	} else if mirror := s.mirrorAt(ctx, revision); mirror != nil {
-		if err := checkFormat(mirror.Lookup(keys.Format)); err != nil { // it may be further on
-			return nil, err
-		}
-		return &Snapshot{s, mirror, true}, nil
+	if now.State != nil {
+		return &Snapshot{s, now.State.Frozen, now.State}, nil
 	}
-	return &Snapshot{store: s, reader: s.etcd.At(revision)}, nil
+	return &Snapshot{store: s, reader: s.etcd.At(now.Revision)}, nil
 }
 
 // Read calls read with what Snapshot would return, and returns its error, but sooner: read starts on
 // the mirror while etcd is still being asked whether that is current. If it is not, read's context
 // is cancelled and read is called once more. So it must have no effect but its result.
 func (s *Store) Read(ctx context.Context, read func(context.Context, *Snapshot) error) error {
-	mirror := s.mirror()
+	follower := s.follower.Load()
+	state := follower.Latest()
+	if state == nil || follower.InProcess() { // there is nothing to start on, or no wait to fill
+		present, err := s.Snapshot(ctx)
+		if err != nil {
+			return err
+		}
+		return read(ctx, present)
+	}
 	early, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var present *Snapshot
-	var err, readErr error
+	var err error
 	var confirming sync.WaitGroup
-	isCurrent := func() bool { return err == nil && present.reader == kv.Reader(mirror) }
+	isCurrent := func() bool { return err == nil && present.state == state }
 	confirming.Go(func() {
 		if present, err = s.Snapshot(ctx); !isCurrent() {
 			cancel()
 		}
 	})
-	if mirror != nil {
-		readErr = read(early, &Snapshot{s, mirror, true})
-	}
+	readErr := read(early, &Snapshot{s, state.Frozen, state})
 	confirming.Wait()
 	switch {
 	case err != nil:
@@ -94,7 +101,7 @@ func (s *Store) SnapshotAt(ctx context.Context, revision int64) (*Snapshot, erro
 func (s *Snapshot) Revision() int64 { return s.reader.Revision() }
 
 // InMemory reports whether the snapshot reads from the mirror.
-func (s *Snapshot) InMemory() bool { return s.inMemory }
+func (s *Snapshot) InMemory() bool { return s.state != nil }
 
 // Space returns a space with its schemas, or a SpaceNotFound error.
 func (s *Snapshot) Space(ctx context.Context, ref SpaceRef) (*Space, error) {

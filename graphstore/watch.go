@@ -1,12 +1,11 @@
 package graphstore
 
 import (
+	"cmp"
 	"context"
 
-	clientv3 "go.etcd.io/etcd/client/v3"
-
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
-	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/mirror"
 )
 
 // Event is one change in a space.
@@ -22,7 +21,7 @@ type Event struct {
 // Watch visits the changes in a space that come after the given revision, or after the present one
 // for 0, in order and without a gap. It runs until ctx ends or visit returns an error. It fails with
 // RevisionUnavailable if changes were compacted away before it saw them, and with SpaceNotFound when
-// the space is dropped.
+// the space is dropped. When a member of etcd is lost or cut off, it goes on through another.
 func (s *Store) Watch(ctx context.Context, ref SpaceRef, after int64, visit func(Event) error) error {
 	present, err := s.Snapshot(ctx)
 	if err != nil {
@@ -41,31 +40,17 @@ func (s *Store) Watch(ctx context.Context, ref SpaceRef, after int64, visit func
 	if err != nil {
 		return err
 	}
-	watching, cancel := context.WithCancel(clientv3.WithRequireLeader(ctx))
-	defer cancel()
-	for batch := range s.client.Watch(watching, s.etcd.Prefix, clientv3.WithPrefix(), clientv3.WithRev(start.Revision()+1)) {
-		if err := batch.Err(); err != nil {
-			return storeError(err)
-		}
-		for _, change := range batch.Events {
-			if space, err = s.visitChange(ref, space, change, visit); err != nil {
-				return err
-			}
-		}
-	}
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	return storeError(errStreamBroke)
+	var visitErr error
+	err = mirror.Watch(ctx, s.client, s.etcd, start.Revision(), func(change mirror.Change) bool {
+		space, visitErr = s.visitChange(ref, space, change, visit)
+		return visitErr == nil
+	})
+	return cmp.Or(visitErr, ctx.Err(), storeError(err))
 }
 
 // visitChange visits the event that an etcd change amounts to, if any, and returns the space after it.
-func (s *Store) visitChange(ref SpaceRef, space *Space, change *clientv3.Event, visit func(Event) error) (_ *Space, err error) {
-	key, entry := s.etcd.Decode(change.Kv)
-	event := Event{Revision: entry.Revision}
-	if change.Type == clientv3.EventTypeDelete {
-		entry = kv.Entry{}
-	}
+func (s *Store) visitChange(ref SpaceRef, space *Space, change mirror.Change, visit func(Event) error) (_ *Space, err error) {
+	key, entry, event := change.Key, change.Entry, Event{Revision: change.At}
 	if key == ref.key() {
 		if space, err = s.spaces.decode(ref, entry); err != nil {
 			return nil, err
@@ -81,7 +66,7 @@ func (s *Store) visitChange(ref SpaceRef, space *Space, change *clientv3.Event, 
 	}
 	event.Result, event.Record = Deleted, Record{Key: Key(at.Key), Schema: space.Schemas[at.Of.Ordinal]}
 	if entry.Exists() {
-		if event.Result = Updated; change.IsCreate() {
+		if event.Result = Updated; change.Created {
 			event.Result = Inserted
 		}
 		if event.Record.Values, err = at.Of.Decode(entry.Value); err != nil {

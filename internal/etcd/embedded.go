@@ -65,6 +65,7 @@ func StartEmbedded(ctx context.Context, cfg EmbeddedConfig) (*Embedded, error) {
 		return nil, errors.Join(fmt.Errorf("starting etcd in %s: %w", cfg.Dir, err), lock.Unlock())
 	}
 	e := &Embedded{etcd: server, client: v3client.New(server.Server), lock: lock}
+	e.client.KV = inProcessKV{e.client.KV, server.Server}
 
 	ctx, e.stopUpkeep = context.WithCancel(context.WithoutCancel(ctx))
 	k := &keeper{server: server.Server, client: e.client, quota: cfg.QuotaBytes, retention: cfg.retention}

@@ -6,61 +6,90 @@ import (
 	"github.com/tidwall/btree"
 )
 
-// itemOverhead is what a key costs beyond its bytes: its slot in a half-full node, and the rounding
-// of its allocation.
-const itemOverhead = 72
+// itemOverhead is what a key costs beyond its bytes: its lengths and its revision, and its share of
+// its leaf's slot in the tree and of the rounding of the leaf's allocation.
+const itemOverhead = 14
 
-// item packs a key and its value into one allocation, since a mirror holds millions.
-type item struct {
-	data     string
-	keyLen   int
-	revision int64
+func itemSize(key string, entry Entry) int64 {
+	if !entry.Exists() {
+		return 0
+	}
+	return int64(len(key) + len(entry.Value) + itemOverhead)
 }
-
-func probe(key string) item   { return item{data: key, keyLen: len(key)} }
-func (i item) key() string    { return i.data[:i.keyLen] }
-func (i item) entry() Entry   { return Entry{i.data[i.keyLen:], i.revision} }
-func (i item) size() int64    { return int64(len(i.data) + itemOverhead) }
-func itemLess(a, b item) bool { return a.key() < b.key() }
 
 // Tree is a sorted set of keys in memory, for one goroutine to change.
 type Tree struct {
-	items *btree.BTreeG[item]
-	hint  btree.PathHint
-	size  int64
+	leaves *btree.BTreeG[leaf]
+	size   int64
+	// tail holds the items of Append that are in no leaf yet.
+	tail    []byte
+	scratch []byte
 }
 
 // NewTree returns an empty Tree.
 func NewTree() *Tree {
-	return &Tree{items: btree.NewBTreeGOptions(itemLess, btree.Options{NoLocks: true})}
+	return &Tree{leaves: btree.NewBTreeGOptions(leafLess, btree.Options{NoLocks: true, Degree: 16})}
 }
 
 // Size estimates the heap that the tree takes, in bytes.
 func (t *Tree) Size() int64 { return t.size }
 
+// Append is a faster Set for a key that exists and is greater than all in the tree.
+func (t *Tree) Append(key string, entry Entry) {
+	size := itemSize(key, entry)
+	if len(t.tail)+int(size) > maxLeafBytes {
+		t.flush()
+	}
+	t.tail, t.size = appendItem(t.tail, key, entry), t.size+size
+}
+
+func (t *Tree) flush() {
+	splitLeaves(t.tail, func(l leaf) { t.leaves.Load(l) })
+	t.tail = t.tail[:0]
+}
+
 // Set gives key its new state, which may be that it does not exist, and returns the old one.
 func (t *Tree) Set(key string, entry Entry) Entry {
-	var old item
-	var existed bool
+	t.flush()
+	home, ok := leafOf(t.leaves, key)
+	if !ok {
+		home, _ = t.leaves.Max()
+	}
+	old, start, end := home.find(key)
+	if old == entry {
+		return old
+	}
+	t.size += itemSize(key, entry) - itemSize(key, old)
+	t.scratch = append(t.scratch[:0], home.data[:start]...)
 	if entry.Exists() {
-		next := item{key + entry.Value, len(key), entry.Revision}
-		t.size += next.size()
-		old, existed = t.items.SetHint(next, &t.hint)
-	} else {
-		old, existed = t.items.DeleteHint(probe(key), &t.hint)
+		t.scratch = appendItem(t.scratch, key, entry)
 	}
-	if existed {
-		t.size -= old.size()
+	t.scratch = append(t.scratch, home.data[end:]...)
+	if key > home.last || key == home.last && !entry.Exists() {
+		t.leaves.Delete(home) // otherwise a new leaf has its last key, and replaces it
 	}
-	return old.entry()
+	splitLeaves(t.scratch, func(l leaf) { t.leaves.Set(l) })
+	return old
+}
+
+// leafOf returns the first leaf that does not end before key.
+func leafOf(leaves *btree.BTreeG[leaf], key string) (found leaf, ok bool) {
+	leaves.Ascend(leaf{last: key}, func(l leaf) bool {
+		found, ok = l, true
+		return false
+	})
+	return found, ok
 }
 
 // Freeze returns the tree as it stands, in constant time. Later changes copy the nodes they touch.
-func (t *Tree) Freeze(revision int64) *Frozen { return &Frozen{t.items.Copy(), revision} }
+func (t *Tree) Freeze(revision int64) *Frozen {
+	t.flush()
+	return &Frozen{t.leaves.Copy(), revision}
+}
 
 // Frozen is an unchanging Tree, safe for any number of readers.
 type Frozen struct {
-	items    *btree.BTreeG[item]
+	leaves   *btree.BTreeG[leaf]
 	revision int64
 }
 
@@ -69,8 +98,9 @@ func (f *Frozen) Revision() int64 { return f.revision }
 
 // Lookup returns the state of one key.
 func (f *Frozen) Lookup(key string) Entry {
-	found, _ := f.items.Get(probe(key))
-	return found.entry()
+	home, _ := leafOf(f.leaves, key)
+	entry, _, _ := home.find(key)
+	return entry
 }
 
 // Get implements Reader.
@@ -86,11 +116,20 @@ func (f *Frozen) Get(ctx context.Context, keys []string) ([]Entry, error) {
 func (f *Frozen) Scan(ctx context.Context, ranges []Range, visit Visit) error {
 	err := ctx.Err()
 	for i := 0; i < len(ranges) && err == nil; i++ {
-		f.items.Ascend(probe(ranges[i].Start), func(next item) bool {
-			if next.key() >= ranges[i].End {
-				return false
+		span, isFirst := ranges[i], true
+		f.leaves.Ascend(leaf{last: span.Start}, func(l leaf) bool {
+			at := 0
+			if isFirst {
+				_, at, _ = l.find(span.Start)
+				isFirst = false
 			}
-			err = visit(i, next.key(), next.entry())
+			for at < len(l.data) && err == nil {
+				key, entry, next := itemAt(l.data, at)
+				if key >= span.End {
+					return false
+				}
+				at, err = next, visit(i, key, entry)
+			}
 			return err == nil
 		})
 	}
