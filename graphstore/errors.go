@@ -10,6 +10,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 	"github.com/asterism-graph/asterism/graphstore/internal/fault"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 )
 
 // Reason classifies an Error.
@@ -46,6 +47,8 @@ const (
 	RevisionUnavailable Reason = "RevisionUnavailable"
 	// UnsupportedFormat refuses a store or a backup from a newer version.
 	UnsupportedFormat Reason = "UnsupportedFormat"
+	// UnsupportedEtcd refuses an etcd so old that reads could be stale.
+	UnsupportedEtcd Reason = "UnsupportedEtcd"
 	// NotEmpty refuses to restore over data.
 	NotEmpty Reason = "NotEmpty"
 	// Corrupt reports stored bytes that make no sense.
@@ -105,6 +108,10 @@ func storeError(err error) error {
 		return err
 	case errors.Is(err, commit.ErrTooLarge):
 		return errorf(TooLarge, "the write needs more than the %d KiB that one etcd transaction holds; split it up", MaxTransactionBytes>>10)
+	case errors.Is(err, kv.ErrServerLimit):
+		return errorf(TooLarge, "%w", err)
+	case errors.Is(err, kv.ErrOldServer):
+		return errorf(UnsupportedEtcd, "%w", err)
 	case errors.Is(err, commit.ErrConflict), errors.Is(err, commit.ErrRangeChanged):
 		return errorf(WriteConflict, "%w; nothing was written, so it is safe to try again", err)
 	case errors.Is(err, rpctypes.ErrNoSpace):

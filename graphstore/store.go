@@ -80,7 +80,7 @@ type Store struct {
 }
 
 // Open returns a Store on client, which stays the caller's to close. It writes nothing, and refuses
-// a store in a newer format.
+// a store in a newer format and an etcd that is too old.
 func Open(ctx context.Context, client *clientv3.Client, opts Options) (*Store, error) {
 	s := New(client, opts)
 	if _, err := s.Snapshot(ctx); err != nil {
@@ -91,18 +91,18 @@ func Open(ctx context.Context, client *clientv3.Client, opts Options) (*Store, e
 }
 
 // New is Open without the first contact, for a program that must start while etcd is away.
-// Every later call checks the format all the same.
+// Every later call checks both all the same.
 func New(client *clientv3.Client, opts Options) *Store {
 	prefix := DefaultPrefix
 	if opts.Prefix != "" {
 		prefix = strings.TrimSuffix(opts.Prefix, "/") + "/"
 	}
 	s := &Store{
-		client: client, etcd: kv.Etcd{KV: client.KV, Prefix: prefix},
+		client: client, etcd: kv.NewEtcd(client, prefix),
 		observer: opts.Observer.withDefaults(), sweepDue: make(chan struct{}, 1),
 	}
 	s.committer = commit.New(commit.Config{
-		Etcd: s.etcd, TurnKey: keys.Turn, Mirror: s.mirror, Rewound: s.rewound,
+		Etcd: s.etcd, LeaseKey: keys.Lease, Mirror: s.mirror, Rewound: s.rewound,
 		Committed: s.observer.Committed, CompareLost: s.observer.CompareLost,
 	})
 	s.lifetime, s.stopBackground = context.WithCancel(context.Background())

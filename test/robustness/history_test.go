@@ -43,7 +43,7 @@ func openStores(t *testing.T, cluster *proc.Etcd, through middleware) []*graphst
 }
 
 func TestHistoriesAreLinearizableUnderFaults(t *testing.T) {
-	cluster := startEtcd(t, 3)
+	cluster := startPartitionableEtcd(t)
 	admin := connect(t, cluster.Flags)
 	var transactions atomic.Int64
 	stores := openStores(t, cluster, func(ctx context.Context, direct clientv3.KV, op clientv3.Op) (clientv3.OpResponse, error) {
@@ -66,6 +66,15 @@ func TestHistoriesAreLinearizableUnderFaults(t *testing.T) {
 			must.Succeed(t, cluster.Start(t.Context()))
 		}
 	}
+	isolate := func(afterLeader int) func(*rand.Rand) {
+		return func(random *rand.Rand) {
+			cluster.Isolate((must.Get(cluster.Leader(t.Context())) + afterLeader) % len(cluster.Members))
+			// From less than an election timeout, which no member notices, to several.
+			time.Sleep(time.Duration(200+random.IntN(3000)) * time.Millisecond)
+			compact(t.Context(), admin)
+			cluster.Heal()
+		}
+	}
 	faults := []struct {
 		name   string
 		inject func(*rand.Rand)
@@ -78,17 +87,23 @@ func TestHistoriesAreLinearizableUnderFaults(t *testing.T) {
 		{"kills of an etcd follower", kill(1)},
 		{"kills of the etcd leader", kill(0)},
 		{"kills of all three etcd members", kill(0, 1, 2)},
+		{"partitions of an etcd follower", isolate(1)},
+		{"partitions of the etcd leader", isolate(0)},
 	}
 	for round, random := range rounds(len(faults), 0.55) {
 		fault := faults[round%len(faults)]
-		history := record(t, stores, fmt.Sprint("round ", round), random, func() { fault.inject(random) })
-		if verdict, info := porcupine.CheckOperationsVerbose(model, history, 5*time.Minute); verdict != porcupine.Ok {
-			picture := filepath.Join(must.Get(os.MkdirTemp("", "asterism-history-")), "history.html")
-			must.Succeed(t, porcupine.VisualizePath(model, info, picture))
-			t.Fatalf("round %d, with %s: the history is %s; see %s", round, fault.name, verdict, picture)
+		for _, history := range record(t, stores, fmt.Sprint("round ", round), random, func() { fault.inject(random) }) {
+			if verdict, info := porcupine.CheckOperationsVerbose(model, history, 5*time.Minute); verdict != porcupine.Ok {
+				picture := filepath.Join(must.Get(os.MkdirTemp("", "asterism-history-")), "history.html")
+				must.Succeed(t, porcupine.VisualizePath(model, info, picture))
+				t.Fatalf("round %d, with %s: the history is %s; see %s", round, fault.name, verdict, picture)
+			}
+			tally("operations in linearizable histories", len(history))
 		}
 		tally(fault.name, 1)
-		tally("operations in linearizable histories", len(history))
+	}
+	if tallied(mirrorReads) == 0 {
+		t.Error("no read came from a mirror")
 	}
 	expectSound(t, open(t, admin))
 	expectIdenticalMembers(t, cluster)
@@ -109,9 +124,46 @@ func TestTheCheckerCatchesAStoreWithoutGuards(t *testing.T) {
 	stores := openStores(t, startEtcd(t, 1), func(ctx context.Context, direct clientv3.KV, op clientv3.Op) (clientv3.OpResponse, error) {
 		return direct.Do(ctx, withoutRecordGuards(op))
 	})
-	history := record(t, stores, "hub", rand.New(rand.NewPCG(seed, 0)), func() {})
-	if verdict := porcupine.CheckOperationsTimeout(model, history, 5*time.Minute); verdict != porcupine.Illegal {
-		t.Fatalf("the history is %s", verdict)
+	histories := record(t, stores, "hub", rand.New(rand.NewPCG(seed, 0)), func() {})
+	if !slices.ContainsFunc(histories, func(history []porcupine.Operation) bool {
+		return porcupine.CheckOperationsTimeout(model, history, 5*time.Minute) == porcupine.Illegal
+	}) {
+		t.Fatal("no history is illegal")
+	}
+}
+
+func TestTheCheckerCatchesOneStaleReadFromAMirror(t *testing.T) {
+	stores := openStores(t, startEtcd(t, 1), func(ctx context.Context, direct clientv3.KV, op clientv3.Op) (clientv3.OpResponse, error) {
+		return direct.Do(ctx, op)
+	})
+	tr := newTraffic(t, "hub")
+	stop := tr.startClients(stores, rand.New(rand.NewPCG(seed, 0)))
+	awaitCalm(t, tr)
+	stop()
+
+	// No client chooses such values, so nothing but a stale read can show the first after the second.
+	overwrite := func(value int64) {
+		asked := request{{verb: insert, value: value}}
+		tr.log(0, asked, func(ctx context.Context) (response, error) { return tr.write(ctx, stores[0], asked, false) })
+	}
+	overwrite(2 * maxValue)
+	var outdated *graphstore.Snapshot
+	must.Await(t, "the mirror serves", func() bool {
+		outdated = must.Get(stores[1].Snapshot(t.Context()))
+		return outdated.InMemory()
+	})
+	overwrite(3 * maxValue)
+	planted := len(tr.history)
+	tr.log(1, nil, func(ctx context.Context) (response, error) { return tr.readAt(ctx, outdated, true) })
+	stop = tr.startClients(stores, rand.New(rand.NewPCG(seed, 1)))
+	awaitCalm(t, tr)
+	stop()
+
+	if verdict := porcupine.CheckOperationsTimeout(model, tr.history, 5*time.Minute); verdict != porcupine.Illegal {
+		t.Errorf("with the stale read, the history is %s", verdict)
+	}
+	if verdict := porcupine.CheckOperationsTimeout(model, slices.Delete(tr.history, planted, planted+1), 5*time.Minute); verdict != porcupine.Ok {
+		t.Errorf("without it, the history is %s", verdict)
 	}
 }
 

@@ -58,6 +58,12 @@ func tally(what string, n int) {
 	totals.counts[what] += n
 }
 
+func tallied(what string) int {
+	totals.Lock()
+	defer totals.Unlock()
+	return totals.counts[what]
+}
+
 // rounds yields at least the given number of rounds, and more until their share of a soak is spent.
 func rounds(least int, share float64) iter.Seq2[int, *rand.Rand] {
 	return func(yield func(int, *rand.Rand) bool) {

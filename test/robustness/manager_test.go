@@ -180,8 +180,7 @@ func TestARunningManagerOutlivesItsEtcd(t *testing.T) {
 	t.Parallel()
 	cluster, limited := startGuardedEtcd(t)
 	k := startKubernetes(t)
-	manager := k.startManager("--etcd-endpoints", limited.Endpoints[0], "--etcd-cacert", limited.CACert, "--etcd-cert", limited.Cert,
-		"--etcd-key", limited.Key, "--etcd-user", limited.User, "--etcd-password-file", limited.PasswordFile, "--zap-log-level=debug")
+	manager := k.startManager(append(managerArgs(limited), "--zap-log-level=debug")...)
 	store := open(t, connect(t, limited))
 	follow(t, store, nil)
 	k.createIncrements(0, 5)

@@ -12,8 +12,6 @@ import (
 	"testing"
 	"time"
 
-	clientv3 "go.etcd.io/etcd/client/v3"
-
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/etcd"
 	"github.com/asterism-graph/asterism/internal/must"
@@ -183,14 +181,11 @@ func TestAFullEmbeddedStoreRecoversOnceFreed(t *testing.T) {
 
 func TestAFullExternalStoreRecoversOnceItsAdministratorHasFreedIt(t *testing.T) {
 	cluster := startEtcd(t, 1, fmt.Sprint("--quota-backend-bytes=", smallQuota))
-	admin := connect(t, cluster.Flags)
-	store := open(t, admin)
+	store := open(t, connect(t, cluster.Flags))
 	fill(t, store)
 	_, err := store.DropSpace(t.Context(), graph)
 	must.Succeed(t, err)
-	must.Get(admin.Compact(t.Context(), must.Get(admin.Get(t.Context(), "any")).Header.Revision, clientv3.WithCompactPhysical()))
-	must.Get(admin.Defragment(t.Context(), cluster.Members[0].URL))
-	must.Get(admin.AlarmDisarm(t.Context(), &clientv3.AlarmMember{}))
+	reclaim(t, cluster)
 	createGraph(t, store)
 	write(t, store, bulky(0))
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -16,18 +17,34 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/must"
+	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/query"
 )
 
 const (
 	clientsPerStore = 2
-	// calmOperations must succeed before a fault, and again after it.
+	// calmOperations must succeed in each history before a fault, and again after it.
 	calmOperations = 150
 	// padding makes a write wide: it has more guards than one sub-transaction takes.
 	padding = 70
+	// maxValue bounds what the clients insert.
+	maxValue = 1e9
+
+	mirrorReads = "reads from a mirror, nGQL aside"
 )
+
+// parallelHistories is how many sets of counters are used at once. Their writes share batches, which
+// makes each operation cheaper, while the checker's work on each history stays small.
+func parallelHistories() int {
+	if soak > 0 {
+		return 16
+	}
+	return 2
+}
 
 var (
 	errReplyDropped = errors.New("the test dropped the reply")
+	errQueryFailed  = errors.New("the query could not read the store")
 	incrementIfEven = must.Get(graphstore.ParseChange([]string{"n = n + 1"}, "n % 2 == 0", []string{"n"}))
 )
 
@@ -43,51 +60,79 @@ type traffic struct {
 	history []porcupine.Operation
 }
 
-// record runs clients before, during and after fault, and returns their history.
-func record(t *testing.T, stores []*graphstore.Store, hub string, random *rand.Rand, fault func()) []porcupine.Operation {
-	tr := &traffic{t: t, hub: hub, start: time.Now()}
+func newTraffic(t *testing.T, hub string) *traffic {
+	return &traffic{t: t, hub: hub, start: time.Now()}
+}
+
+// record runs clients before, during and after fault, and returns their histories.
+func record(t *testing.T, stores []*graphstore.Store, name string, random *rand.Rand, fault func()) (histories [][]porcupine.Operation) {
+	all, stops := make([]*traffic, parallelHistories()), make([]func(), parallelHistories())
+	for i := range all {
+		all[i] = newTraffic(t, fmt.Sprint(name, "/", i))
+		stops[i] = all[i].startClients(stores, random)
+	}
+	awaitCalm(t, all...)
+	fault()
+	awaitCalm(t, all...)
+	for i, tr := range all {
+		stops[i]()
+		histories = append(histories, tr.history)
+	}
+	return histories
+}
+
+func (tr *traffic) startClients(stores []*graphstore.Store, random *rand.Rand) (stop func()) {
 	var clients sync.WaitGroup
 	var done atomic.Bool
-	stop := func() { done.Store(true); clients.Wait() }
-	defer stop()
 	for id := range clientsPerStore * len(stores) {
 		own := rand.New(rand.NewPCG(random.Uint64(), 0))
 		clients.Go(func() {
-			for !done.Load() {
+			for !done.Load() && tr.t.Context().Err() == nil {
 				tr.operate(id, stores[id%len(stores)], own)
 				time.Sleep(time.Duration(own.IntN(2000)) * time.Microsecond)
 			}
 		})
 	}
-	tr.awaitCalm()
-	fault()
-	tr.awaitCalm()
-	stop()
-	return tr.history
+	stop = func() { done.Store(true); clients.Wait() }
+	tr.t.Cleanup(stop)
+	return stop
 }
 
-func (tr *traffic) awaitCalm() {
-	goal := tr.succeeded.Load() + calmOperations
-	must.Eventually(tr.t, func() error {
-		if missing := goal - tr.succeeded.Load(); missing > 0 {
-			return fmt.Errorf("the stores make no progress: %d operations to go", missing)
-		}
-		return nil
-	})
+func awaitCalm(t *testing.T, all ...*traffic) {
+	goals := make([]int64, len(all))
+	for i, tr := range all {
+		goals[i] = tr.succeeded.Load() + calmOperations
+	}
+	for i, tr := range all {
+		must.Eventually(t, func() error {
+			if missing := goals[i] - tr.succeeded.Load(); missing > 0 {
+				return fmt.Errorf("the stores make no progress: %d operations to go", missing)
+			}
+			return nil
+		})
+	}
 }
 
 func (tr *traffic) operate(client int, store *graphstore.Store, random *rand.Rand) {
+	asked := randomRequest(random)
+	tr.log(client, asked, func(ctx context.Context) (response, error) {
+		switch {
+		case len(asked) > 0:
+			return tr.write(ctx, store, asked, random.IntN(16) == 0)
+		case random.IntN(2) == 0:
+			return tr.query(ctx, store, queries[random.IntN(len(queries))])
+		default:
+			return tr.read(ctx, store, random.IntN(2) == 0)
+		}
+	})
+}
+
+// log runs an operation and adds it to the history.
+func (tr *traffic) log(client int, asked request, run func(context.Context) (response, error)) {
 	ctx, cancel := context.WithTimeout(tr.t.Context(), 10*time.Second)
 	defer cancel()
-	asked := randomRequest(random)
 	operation := porcupine.Operation{ClientId: client, Input: asked, Call: int64(time.Since(tr.start))}
-	var got response
-	var err error
-	if len(asked) == 0 {
-		got, err = tr.read(ctx, store, random.IntN(2) == 0)
-	} else {
-		got, err = tr.write(ctx, store, asked, random.IntN(8) == 0)
-	}
+	got, err := run(ctx)
 	operation.Return = int64(time.Since(tr.start))
 	switch reason := graphstore.ReasonOf(err); {
 	case err == nil:
@@ -99,7 +144,7 @@ func (tr *traffic) operate(client int, store *graphstore.Store, random *rand.Ran
 		if got.unknown = true; !errors.Is(err, errReplyDropped) {
 			operation.Return = math.MaxInt64 // it may still be on its way
 		}
-	case reason == graphstore.StoreUnavailable, reason == graphstore.RevisionUnavailable && len(asked) == 0:
+	case reason == graphstore.StoreUnavailable, reason == graphstore.RevisionUnavailable && len(asked) == 0, errors.Is(err, errQueryFailed):
 		// The store says that nothing was written. Leaving the operation out holds it to that.
 		tally("operations that failed with no effect", 1)
 		return
@@ -117,7 +162,7 @@ func randomRequest(random *rand.Rand) request {
 	verbs := []verb{insert, insertIfNew, add, add, addIfEven, updateOrAbort, remove}
 	asked := make(request, []int{0, 0, 1, 1, 1, 2, 3}[random.IntN(7)])
 	for i := range asked {
-		asked[i] = step{verbs[random.IntN(len(verbs))], random.IntN(len(counters{})), random.Int64N(1e9)}
+		asked[i] = step{verbs[random.IntN(len(verbs))], random.IntN(len(counters{})), random.Int64N(maxValue)}
 	}
 	return asked
 }
@@ -162,11 +207,40 @@ func (s step) op(key graphstore.Key) graphstore.Op {
 
 // read finds the counters from one end or the other, so that both directions must agree.
 func (tr *traffic) read(ctx context.Context, store *graphstore.Store, fromHub bool) (got response, err error) {
+	inMemory := false
 	err = store.Read(ctx, func(ctx context.Context, snapshot *graphstore.Snapshot) (err error) {
 		got, err = tr.readAt(ctx, snapshot, fromHub)
+		inMemory = snapshot.InMemory()
 		return err
 	})
+	if err == nil && inMemory {
+		tally(mirrorReads, 1)
+	}
 	return got, err
+}
+
+// queries each list the source and the value of the counters that point at a hub.
+var queries = []string{
+	`GO FROM %q OVER counter REVERSELY YIELD src(edge) AS source, counter.n AS n`,
+	`GO FROM %q OVER counter BIDIRECT YIELD DISTINCT src(edge) AS source, properties(edge).n AS n`,
+	`FETCH PROP ON counter "0" -> %[1]q, "1" -> %[1]q, "2" -> %[1]q YIELD src(edge) AS source, counter.n AS n`,
+}
+
+func (tr *traffic) query(ctx context.Context, store *graphstore.Store, text string) (response, error) {
+	result, err := query.New(store, query.Options{}).Execute(ctx, query.Request{
+		Namespace: graph.Namespace, Space: graph.Name, Text: fmt.Sprintf(text, tr.hub),
+	})
+	if e, ok := errors.AsType[*diag.Error](err); ok && (e.Reason == diag.Unavailable || strings.Contains(e.Message, "compacted")) {
+		return response{}, errQueryFailed
+	} else if err != nil {
+		return response{}, err
+	}
+	tally("nGQL queries", 1)
+	got := response{read: counters{absent, absent, absent}}
+	for _, row := range result.Rows {
+		got.read[must.Get(strconv.Atoi(string(row[0].(graphstore.String))))] = int64(row[1].(graphstore.Int))
+	}
+	return got, nil
 }
 
 func (tr *traffic) readAt(ctx context.Context, snapshot *graphstore.Snapshot, fromHub bool) (response, error) {

@@ -1,13 +1,13 @@
 // Package commit runs read-modify-write functions as guarded etcd transactions, many at a time.
 //
-// A function reads guesses, from a mirror or from what was last seen, and its writes go to etcd
+// A function reads guesses, from a mirror or from a cache of recent keys, and its writes go to etcd
 // with a compare for every key that it read. A right guess commits in one round trip. A wrong one
 // comes back with the truth, from the else-branch, and the function runs again.
 //
-// The functions that are waiting when etcd can take more share a flight: one etcd transaction.
+// The functions that are waiting when etcd can take more share a batch: one etcd transaction.
 // Within it, those that write the same keys are folded in order into a group, and each group is a
-// sub-transaction with its own guards, so that it wins or loses alone. Nothing waits for company:
-// a function that finds the committer idle leaves at once.
+// sub-transaction with its own guards, so that it wins or loses alone. Nothing waits for a batch to
+// fill: a function that finds the committer idle is sent at once.
 package commit
 
 import (
@@ -29,15 +29,15 @@ import (
 const MaxBytes = 1500 << 10
 
 const (
-	// maxFlights lets the next flight be planned and sent while etcd syncs the last.
-	maxFlights = 2
+	// maxInFlight lets the next batch be planned and sent while etcd syncs the last.
+	maxInFlight = 2
 	// A Func gives up after maxAttempts, which with backoff takes some seconds.
 	maxAttempts = 1000
 	maxBackoff  = 10 * time.Millisecond
 	// maxWideAttempts is lower because each such attempt costs etcd much more.
 	maxWideAttempts = 32
 	// After maxWaits, nothing overtakes a Func. One that needs two hot keys would otherwise wait for
-	// ever while flights write them by turns.
+	// ever while batches write them alternately.
 	maxWaits = 8
 )
 
@@ -72,11 +72,11 @@ type Outcome struct {
 // Config connects a Committer to its surroundings. All fields are required.
 type Config struct {
 	Etcd kv.Etcd
-	// TurnKey is where a process that keeps losing asks the others to pause.
-	TurnKey string
+	// LeaseKey is where a process that keeps losing asks the others to pause.
+	LeaseKey string
 	// Mirror returns a recent copy of the store, or nil.
 	Mirror func() *kv.Frozen
-	// Committed is told how long each flight with writes took.
+	// Committed is told how long each batch with writes took.
 	Committed func(time.Duration)
 	// CompareLost is told of each run that lost to another writer.
 	CompareLost func()
@@ -89,23 +89,23 @@ type Committer struct {
 	config     Config
 	etcd       kv.Etcd
 	id         string
-	arrivals   chan *request
-	departures chan *flight
-	landings   chan *flight
+	incoming   chan *request
+	outgoing   chan *batch
+	replies    chan *batch
 	stop       context.CancelFunc
 	stopped    chan struct{}
 	mustForget atomic.Bool
 
 	// The rest belongs to the goroutine of run.
-	queue     []*request
-	parked    []*request // until a flight lands or a turn ends
-	flights   []*flight
-	seen      seenKeys
-	turns     turns
-	draining  bool  // no flight leaves before the next has landed
-	newest    int64 // the highest revision in any reply
-	isCrowded bool  // the last flight had company
-	isFull    bool  // etcd refuses puts, so no read or delete may share a flight with one
+	queue       []*request
+	parked      []*request // until a batch completes or a lease ends
+	inFlight    []*batch
+	cache       keyCache
+	leases      leases
+	draining    bool  // no batch is sent before another has completed
+	newest      int64 // the highest revision in any reply
+	isContended bool  // the last batch had several runs, or another was in flight
+	isFull      bool  // etcd refuses puts, so a run with one is verified first, and sent alone
 }
 
 // request is a call of Do.
@@ -113,15 +113,15 @@ type request struct {
 	fn       Func
 	attempts int
 	lost     int
-	waits    int   // how often it was parked for other flights
-	alone    bool  // it gets a flight to itself
-	verdict  error // what the latest run returned
+	waits    int   // how often it was parked for other batches
+	alone    bool  // it gets a batch to itself
+	runErr   error // what the latest run returned
 	done     chan result
 
 	// mu is held while fn runs, so that fn never runs after Do has returned.
 	mu        sync.Mutex
 	abandoned bool
-	sent      bool // its writes are in a flight
+	sent      bool // its writes are in a batch
 }
 
 type result struct {
@@ -134,22 +134,22 @@ func New(config Config) *Committer {
 	ctx, stop := context.WithCancel(context.Background())
 	c := &Committer{
 		config: config, etcd: config.Etcd, id: strconv.FormatUint(rand.Uint64(), 36), stop: stop, stopped: make(chan struct{}),
-		arrivals: make(chan *request, 1024), departures: make(chan *flight, maxFlights), landings: make(chan *flight, maxFlights),
+		incoming: make(chan *request, 1024), outgoing: make(chan *batch, maxInFlight), replies: make(chan *batch, maxInFlight),
 	}
 	go c.run(ctx)
-	for range maxFlights {
-		go c.fly(context.WithoutCancel(ctx))
+	for range maxInFlight {
+		go c.sendBatches(context.WithoutCancel(ctx))
 	}
 	return c
 }
 
-// Close lets the flights that are under way land, and fails everything else with ErrClosed.
+// Close waits for the batches in flight, and fails everything else with ErrClosed.
 func (c *Committer) Close() {
 	c.stop()
 	<-c.stopped
 }
 
-// Forget discards what the committer has seen, so that no later flight guesses from it.
+// Forget discards the committer's cache, so that no later batch guesses from it.
 func (c *Committer) Forget() { c.mustForget.Store(true) }
 
 // Do runs fn until etcd confirms what it read, and returns fn's error or the commit's.
@@ -181,7 +181,7 @@ func (c *Committer) Do(ctx context.Context, fn Func) (Outcome, error) {
 
 func (c *Committer) enqueue(r *request) {
 	select {
-	case c.arrivals <- r:
+	case c.incoming <- r:
 	case <-c.stopped:
 	}
 }
@@ -195,65 +195,65 @@ func (r *request) inDoubt(err error) error {
 
 func (c *Committer) run(ctx context.Context) {
 	defer close(c.stopped)
-	defer close(c.departures)
+	defer close(c.outgoing)
 	for {
 		select {
-		case r := <-c.arrivals:
+		case r := <-c.incoming:
 			c.queue = append(c.queue, r)
-		case f := <-c.landings:
-			c.land(f)
-		case <-c.turns.over:
-			c.turns.ceded = nil
+		case b := <-c.replies:
+			c.complete(b)
+		case <-c.leases.expiry:
+			c.leases.reserved = nil
 			c.unpark()
 		case <-ctx.Done():
-			for len(c.flights) > 0 {
-				c.land(<-c.landings)
+			for len(c.inFlight) > 0 {
+				c.complete(<-c.replies)
 			}
 			return
 		}
-		if c.isCrowded {
-			runtime.Gosched() // callers that are about to arrive would otherwise just miss the flight
+		if c.isContended {
+			runtime.Gosched() // callers that are about to arrive would otherwise just miss the batch
 		}
-		for len(c.arrivals) > 0 {
-			c.queue = append(c.queue, <-c.arrivals)
+		for len(c.incoming) > 0 {
+			c.queue = append(c.queue, <-c.incoming)
 		}
-		for len(c.queue) > 0 && len(c.flights) < maxFlights && !c.draining {
-			c.launch()
+		for len(c.queue) > 0 && len(c.inFlight) < maxInFlight && !c.draining {
+			c.dispatch()
 		}
 	}
 }
 
-// launch fills a flight from the front of the queue and sends it.
-func (c *Committer) launch() {
+// dispatch fills a batch from the front of the queue and sends it.
+func (c *Committer) dispatch() {
 	if c.mustForget.Swap(false) {
-		c.seen = seenKeys{}
+		c.cache = keyCache{}
 	}
-	f := newFlight(c)
-	for len(c.queue) > 0 && !f.isFull() && !c.draining {
+	b := newBatch(c)
+	for len(c.queue) > 0 && !b.isFull() && !c.draining {
 		r := c.queue[0]
 		c.queue[0], c.queue = nil, c.queue[1:]
-		if f.board(r) {
+		if b.admit(r) {
 			r.waits = 0
 			continue
 		}
 		c.parked = append(c.parked, r)
-		if c.turns.ceded == nil {
+		if c.leases.reserved == nil {
 			r.waits++
 			c.draining = r.waits > maxWaits
 		}
 	}
-	if len(f.groups) == 0 {
+	if len(b.groups) == 0 {
 		return
 	}
-	c.flights = append(c.flights, f)
-	c.departures <- f
+	c.inFlight = append(c.inFlight, b)
+	c.outgoing <- b
 }
 
-// fly sends flights. A new goroutine for each would spend much of its time growing its stack.
-func (c *Committer) fly(ctx context.Context) {
-	for f := range c.departures {
-		f.send(ctx)
-		c.landings <- f
+// sendBatches runs for as long as the committer. A new goroutine for each would spend much of its time growing its stack.
+func (c *Committer) sendBatches(ctx context.Context) {
+	for b := range c.outgoing {
+		b.send(ctx)
+		c.replies <- b
 	}
 }
 
@@ -262,15 +262,15 @@ func (c *Committer) unpark() {
 	c.queue, c.parked, c.draining = append(c.parked, c.queue...), nil, false
 }
 
-// isBusy reports whether a flight under way writes key, which makes any guess at it a toss-up, or
-// another process has its turn at it.
+// isBusy reports whether a batch in flight writes key, which makes any guess at it a toss-up, or
+// another process holds a lease on it.
 func (c *Committer) isBusy(key string) bool {
-	for _, f := range c.flights {
-		if f.writers[key] != nil {
+	for _, b := range c.inFlight {
+		if b.writers[key] != nil {
 			return true
 		}
 	}
-	return c.turns.ceded[key]
+	return c.leases.reserved[key]
 }
 
 // retry runs r again after a wrong guess.
@@ -286,7 +286,7 @@ func (c *Committer) retry(r *request, lost, wide bool) {
 	switch {
 	case r.attempts >= maxAttempts || wide && r.attempts >= maxWideAttempts:
 		r.done <- result{Outcome{Lost: r.lost}, ErrConflict}
-	case lost && r.lost%2 == 0 && time.Now().After(c.turns.ownUntil):
+	case lost && r.lost%2 == 0 && time.Now().After(c.leases.ownUntil):
 		// A pause gets two writers out of step, but it also ages the guess that the else-branch has
 		// just refreshed. So every other retry goes at once.
 		pause := rand.N(min(maxBackoff, time.Duration(r.lost)*100*time.Microsecond))

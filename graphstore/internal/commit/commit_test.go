@@ -24,12 +24,13 @@ type gate struct {
 	*Committer
 	t       *testing.T
 	waiting chan chan error
+	last    atomic.Pointer[clientv3.Op] // the latest to arrive
 }
 
 func newGate(t *testing.T) *gate {
 	g := &gate{KV: etcdtest.Start(t), t: t, waiting: make(chan chan error)}
 	g.Committer = New(Config{
-		Etcd: kv.Etcd{KV: gatedKV{g.KV, g}, Prefix: "/"}, TurnKey: "turn", Mirror: func() *kv.Frozen { return nil },
+		Etcd: kv.Etcd{KV: gatedKV{g.KV, g}, Prefix: "/"}, LeaseKey: "lease", Mirror: func() *kv.Frozen { return nil },
 		Committed: func(time.Duration) {}, CompareLost: func() {}, Rewound: func() {},
 	})
 	t.Cleanup(g.Close)
@@ -43,6 +44,7 @@ type gatedKV struct {
 
 func (k gatedKV) Do(_ context.Context, op clientv3.Op) (clientv3.OpResponse, error) {
 	ctx, verdict := k.gate.t.Context(), make(chan error, 1)
+	k.gate.last.Store(&op)
 	select {
 	case k.gate.waiting <- verdict:
 	case <-ctx.Done():
@@ -64,10 +66,10 @@ func (g *gate) submit(fn Func) *request {
 	return r
 }
 
-// together makes fns wait until they can all board one flight, which it returns at the gate.
+// together makes fns wait until they can all join one batch, which it returns at the gate.
 func (g *gate) together(fns ...Func) ([]*request, chan<- error) {
 	var held []chan error
-	for i := range maxFlights {
+	for i := range maxInFlight {
 		g.submit(appendTo(fmt.Sprint("busy", i), "x"))
 		held = append(held, <-g.waiting)
 	}
@@ -119,8 +121,8 @@ func TestWaitingWritesShareARevisionAndFoldInOrder(t *testing.T) {
 		t.Put("a", t.Get("a").Value+"+"+t.Get("b").Value)
 		return nil
 	}
-	requests, flight := g.together(appendTo("a", "1"), appendTo("b", "2"), appendTo("c", "3"), appendTo("a", "4"), join, appendTo("b", "5"))
-	flight <- nil
+	requests, batch := g.together(appendTo("a", "1"), appendTo("b", "2"), appendTo("c", "3"), appendTo("a", "4"), join, appendTo("b", "5"))
+	batch <- nil
 	for i, res := range g.await(requests...) {
 		if res != (result{Outcome: Outcome{Revision: 2, Overtaken: i != 2 && i != 5}}) {
 			t.Errorf("write %d: %+v", i, res)
@@ -139,8 +141,8 @@ func TestAReadLearnsThatALaterWriteSharedItsRevision(t *testing.T) {
 			return nil
 		}
 	}
-	requests, flight := g.together(read("a"), read("b"), appendTo("a", "1"))
-	flight <- nil
+	requests, batch := g.together(read("a"), read("b"), appendTo("a", "1"))
+	batch <- nil
 	for i, res := range g.await(requests...) {
 		if res != (result{Outcome: Outcome{Revision: 2, Overtaken: i == 0}}) {
 			t.Errorf("run %d: %+v", i, res)
@@ -151,14 +153,14 @@ func TestAReadLearnsThatALaterWriteSharedItsRevision(t *testing.T) {
 func TestOneCallersFailureIsItsOwn(t *testing.T) {
 	g := newGate(t)
 	refusal := errors.New("bad value")
-	requests, flight := g.together(
+	requests, batch := g.together(
 		appendTo("a", "1"),
 		func(t *Txn) error { return errors.Join(appendTo("a", "refused")(t), refusal) },
 		func(t *Txn) error { t.Put("a", "panicked"); panic("boom") },
 		appendTo("a", strings.Repeat("x", MaxBytes)),
 		appendTo("a", "2"),
 	)
-	flight <- nil
+	batch <- nil
 	got := g.await(requests...)
 	if got[0].err != nil || !errors.Is(got[1].err, refusal) || !strings.Contains(fmt.Sprint(got[2].err), "boom") ||
 		!errors.Is(got[3].err, ErrTooLarge) || got[4].err != nil {
@@ -170,11 +172,11 @@ func TestOneCallersFailureIsItsOwn(t *testing.T) {
 func TestALostCompareDelaysOnlyItsOwnGroup(t *testing.T) {
 	g := newGate(t)
 	g.await(g.submit(appendTo("contested", "1")))
-	requests, flight := g.together(appendTo("contested", "2"), appendTo("calm", "3"))
+	requests, batch := g.together(appendTo("contested", "2"), appendTo("calm", "3"))
 	if _, err := g.Put(t.Context(), "/contested", "rival"); err != nil {
 		t.Fatal(err)
 	}
-	flight <- nil
+	batch <- nil
 	want := []result{{Outcome: Outcome{Revision: 5, Lost: 1}}, {Outcome: Outcome{Revision: 4}}}
 	if got := g.await(requests...); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -199,7 +201,7 @@ func TestCancellationSaysWhetherTheWriteWasSent(t *testing.T) {
 		return func() error { stop(); return <-done }
 	}
 	cancelSent := start(appendTo("a", "sent"))
-	flight := <-g.waiting
+	batch := <-g.waiting
 	cancelParked := start(appendTo("a", "parked"))
 	bystander := g.submit(appendTo("a", "!"))
 	if err := cancelSent(); !errors.Is(err, context.Canceled) || !errors.Is(err, ErrOutcomeUnknown) {
@@ -208,26 +210,26 @@ func TestCancellationSaysWhetherTheWriteWasSent(t *testing.T) {
 	if err := cancelParked(); !errors.Is(err, context.Canceled) || errors.Is(err, ErrOutcomeUnknown) {
 		t.Errorf("cancelled before sending: %v", err)
 	}
-	flight <- nil
+	batch <- nil
 	if res := g.await(bystander)[0]; res.err != nil {
 		t.Error(res.err)
 	}
 	g.expect("a", "sent!")
 }
 
-func TestAFlightThatEtcdFindsTooLargeIsSentOneByOne(t *testing.T) {
+func TestABatchThatEtcdFindsTooLargeIsSentOneByOne(t *testing.T) {
 	g := newGate(t)
-	requests, flight := g.together(appendTo("a", "1"), appendTo("b", "2"))
-	flight <- rpctypes.ErrRequestTooLarge
+	requests, batch := g.together(appendTo("a", "1"), appendTo("b", "2"))
+	batch <- rpctypes.ErrRequestTooLarge
 	if got := g.await(requests...); got[0].err != nil || got[1].err != nil || got[0].Revision == got[1].Revision {
 		t.Errorf("got %v", got)
 	}
 }
 
-func TestAFullEtcdDoesNotFailAReadThatSharedTheFlight(t *testing.T) {
+func TestAFullEtcdDoesNotFailAReadThatSharedTheBatch(t *testing.T) {
 	g := newGate(t)
-	requests, flight := g.together(appendTo("a", "1"), func(t *Txn) error { t.Get("b"); return nil })
-	flight <- rpctypes.ErrNoSpace
+	requests, batch := g.together(appendTo("a", "1"), func(t *Txn) error { t.Get("b"); return nil })
+	batch <- rpctypes.ErrNoSpace
 	if got := g.await(requests...); !errors.Is(got[0].err, rpctypes.ErrNoSpace) || got[1].err != nil {
 		t.Errorf("got %v", got)
 	}
@@ -235,33 +237,33 @@ func TestAFullEtcdDoesNotFailAReadThatSharedTheFlight(t *testing.T) {
 
 func TestAWriteToTwoHotKeysIsNotOvertakenForEver(t *testing.T) {
 	g := newGate(t)
-	var flights []chan error
+	var batches []chan error
 	for _, key := range []string{"a", "b"} {
 		g.submit(appendTo(key, "x"))
-		flights = append(flights, <-g.waiting)
+		batches = append(batches, <-g.waiting)
 	}
-	var boarded atomic.Bool
+	var admitted atomic.Bool
 	both := g.submit(func(t *Txn) error {
 		t.Put("both", t.Get("a").Value+t.Get("b").Value)
-		boarded.Store(!t.blocked)
+		admitted.Store(!t.blocked)
 		return nil
 	})
-	// Land the older flight with another write to its key waiting, so that one key is always busy.
-	for i := 0; !boarded.Load(); i++ {
+	// Complete the older batch with another write to its key waiting, so that one key is always busy.
+	for i := 0; !admitted.Load(); i++ {
 		if i > 2*maxWaits {
 			t.Fatal("still overtaken")
 		}
 		g.submit(appendTo([]string{"a", "b"}[i%2], "x"))
-		flights[0] <- nil
+		batches[0] <- nil
 		select {
 		case next := <-g.waiting:
-			flights = append(flights[1:], next)
+			batches = append(batches[1:], next)
 		case <-time.After(time.Second): // it is holding the others back
-			flights = flights[1:]
+			batches = batches[1:]
 		}
 	}
-	for _, flight := range flights {
-		flight <- nil
+	for _, batch := range batches {
+		batch <- nil
 	}
 	if res := g.await(both)[0]; res.err != nil {
 		t.Error(res.err)

@@ -8,15 +8,15 @@ const Pending = -1
 // Txn is one run of a Func. Its reads never wait: they return a guess, which etcd checks before the
 // run counts.
 type Txn struct {
-	flight *flight
-	lost   int
+	batch *batch
+	lost  int
 
 	reads   map[string]guess // guarded by this run's group
-	shared  map[string]guess // guarded once for the whole flight
+	shared  map[string]guess // guarded once for the whole batch
 	ranges  []rangeGuard
 	writes  map[string]kv.Entry
 	follows []*group // whose writes this run has seen or replaced
-	blocked bool     // it touched a key that another flight is writing
+	blocked bool     // it touched a key that another batch is writing
 }
 
 // guess is what a key is believed to hold.
@@ -35,7 +35,7 @@ type rangeGuard struct {
 func (t *Txn) Get(key string) kv.Entry { return t.get(key, t.reads) }
 
 // GetShared is Get for a key that nearly every run reads and nearly none writes, such as a schema.
-// It costs one compare for the whole flight, but a wrong guess sends the whole flight round again.
+// It costs one compare for the whole batch, but a wrong guess sends the whole batch round again.
 func (t *Txn) GetShared(key string) kv.Entry { return t.get(key, t.shared) }
 
 func (t *Txn) get(key string, guards map[string]guess) kv.Entry {
@@ -47,7 +47,7 @@ func (t *Txn) get(key string, guards map[string]guess) kv.Entry {
 	}
 	g, ok := guards[key]
 	if !ok {
-		g = t.flight.guess(key)
+		g = t.batch.guess(key)
 		guards[key] = g
 	}
 	return g.Entry
@@ -77,12 +77,12 @@ func (t *Txn) Wrote() bool { return len(t.writes) > 0 }
 // Lost returns how many compares the earlier runs of this Func lost to other writers.
 func (t *Txn) Lost() int { return t.lost }
 
-// touch orders this run behind whatever else writes key, and returns the group in this flight that does.
+// touch orders this run behind whatever else writes key, and returns the group in this batch that does.
 func (t *Txn) touch(key string) *group {
-	if t.flight.committer.isBusy(key) {
+	if t.batch.committer.isBusy(key) {
 		t.blocked = true
 	}
-	writer := t.flight.writers[key]
+	writer := t.batch.writers[key]
 	if writer == nil {
 		return nil
 	}
@@ -95,12 +95,22 @@ func (t *Txn) touch(key string) *group {
 	return writer
 }
 
+// hasPut reports whether writes would be refused by a full etcd, which takes only deletes.
+func hasPut(writes map[string]kv.Entry) bool {
+	for _, entry := range writes {
+		if entry.Exists() {
+			return true
+		}
+	}
+	return false
+}
+
 // OpOverhead is an upper bound on the protobuf framing of a compare or an operation.
 const OpOverhead = 24
 
 // size estimates the run's share of the request from above, else-branch aside.
 func (t *Txn) size() int {
-	perKey := len(t.flight.committer.etcd.Prefix) + OpOverhead
+	perKey := len(t.batch.committer.etcd.Prefix) + OpOverhead
 	size := (len(t.reads) + len(t.shared) + len(t.writes) + 2*len(t.ranges)) * perKey
 	for key := range t.reads {
 		size += len(key)
@@ -120,5 +130,5 @@ func (t *Txn) size() int {
 // isWide reports whether the run is too much for a guarded sub-transaction.
 func (t *Txn) isWide(size int) bool {
 	return len(t.reads) > maxGroupOps || len(t.writes) > maxGroupOps || len(t.shared) > maxShared ||
-		len(t.ranges) > 0 || size > maxSharedFlightBytes
+		len(t.ranges) > 0 || size > maxSharedBatchBytes
 }

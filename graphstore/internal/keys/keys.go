@@ -5,7 +5,7 @@
 //
 //	format                              the format version
 //	restore                             while a restore is unfinished, the namespace that it fills
-//	turn                                the latest request to leave a hot key alone for a moment
+//	turn                                the latest lease: a request to leave hot keys alone for a moment
 //	catalog/NAMESPACE/SPACE             a space with all its tags, edge types and indexes
 //	receipt/NAMESPACE/KIND/NAME         what a resource has run
 //	garbage/ space [schema]             dropped data that is still to be swept
@@ -41,7 +41,7 @@ const (
 	Catalogs = "catalog/"
 	Receipts = "receipt/"
 	Restore  = "restore"
-	Turn     = "turn"
+	Lease    = "turn"
 	Garbage  = "garbage/"
 	Data     = "d/"
 	Indexes  = "x/"

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/asterism-graph/asterism/internal/controlplane"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/etcd/etcdtest"
 )
 
 // patience is generous because a busy machine must not fail a test.
@@ -21,6 +23,8 @@ type Etcd struct {
 	Members []*Member
 	// Flags reach the cluster.
 	Flags etcd.Flags
+
+	network *peerNetwork // nil unless the cluster can be partitioned
 }
 
 // Member is one etcd process.
@@ -28,12 +32,24 @@ type Member struct {
 	Process
 	DataDir string
 	URL     string
+	peerURL string
 }
 
 // StartEtcd starts a cluster in dir and waits until it serves. flags holds the client's certificates,
 // if args ask for TLS.
 func StartEtcd(ctx context.Context, dir string, members int, flags etcd.Flags, args ...string) (*Etcd, error) {
-	path, err := controlplane.Binary("etcd")
+	return startEtcd(ctx, dir, members, flags, nil, args)
+}
+
+func etcdProgram() (string, error) {
+	if path := os.Getenv(etcdtest.ProgramEnv); path != "" {
+		return path, nil
+	}
+	return controlplane.Binary("etcd")
+}
+
+func startEtcd(ctx context.Context, dir string, members int, flags etcd.Flags, network *peerNetwork, args []string) (*Etcd, error) {
+	path, err := etcdProgram()
 	if err != nil {
 		return nil, err
 	}
@@ -41,7 +57,7 @@ func StartEtcd(ctx context.Context, dir string, members int, flags etcd.Flags, a
 	if flags.CACert != "" {
 		scheme = "https://"
 	}
-	e := &Etcd{Flags: flags}
+	e := &Etcd{Flags: flags, network: network}
 	var peers []string
 	for i := range members {
 		client, clientErr := FreeAddress()
@@ -49,15 +65,21 @@ func StartEtcd(ctx context.Context, dir string, members int, flags etcd.Flags, a
 		if err := errors.Join(clientErr, peerErr); err != nil {
 			return nil, err
 		}
+		advertised := peer
+		if network != nil {
+			if advertised, err = network.proxy(peer); err != nil {
+				return nil, err
+			}
+		}
 		name := fmt.Sprint("member", i)
-		m := &Member{DataDir: filepath.Join(dir, name), URL: scheme + client}
+		m := &Member{DataDir: filepath.Join(dir, name), URL: scheme + client, peerURL: "http://" + advertised}
 		m.Process = Process{Path: path, Log: m.DataDir + ".log", Args: append([]string{
 			"--name", name, "--data-dir", m.DataDir, "--log-level=warn", "--enable-grpc-gateway=false",
 			"--heartbeat-interval=50", "--election-timeout=500",
 			"--listen-client-urls", m.URL, "--advertise-client-urls", m.URL,
-			"--listen-peer-urls", "http://" + peer, "--initial-advertise-peer-urls", "http://" + peer,
+			"--listen-peer-urls", "http://" + peer, "--initial-advertise-peer-urls", m.peerURL,
 		}, args...)}
-		e.Members, e.Flags.Endpoints, peers = append(e.Members, m), append(e.Flags.Endpoints, m.URL), append(peers, name+"=http://"+peer)
+		e.Members, e.Flags.Endpoints, peers = append(e.Members, m), append(e.Flags.Endpoints, m.URL), append(peers, name+"="+m.peerURL)
 	}
 	for _, m := range e.Members {
 		m.Args = append(m.Args, "--initial-cluster", strings.Join(peers, ","))
