@@ -10,11 +10,14 @@ import (
 	"time"
 
 	"github.com/spf13/pflag"
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	"go.etcd.io/etcd/client/pkg/v3/transport"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 )
 
 const (
@@ -24,6 +27,8 @@ const (
 	passwordEnv = "ASTERISM_ETCD_PASSWORD"
 
 	dialTimeout = 5 * time.Second
+	// loginTimeout is how long a login may take before it is put off until the first request.
+	loginTimeout = 2 * time.Second
 )
 
 // Flags says where etcd is. It holds no secret, so it is safe to log.
@@ -70,7 +75,7 @@ func (c *Connection) Close() {
 }
 
 // Connect dials the external etcd if there are endpoints, and otherwise starts the embedded one.
-// Unless it must log in, it does not wait for an external etcd to answer.
+// It succeeds while an external etcd is away.
 func (f *Flags) Connect(ctx context.Context) (*Connection, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
@@ -135,7 +140,7 @@ func (f *Flags) dial() (*clientv3.Client, error) {
 	}
 	var err error
 	if f.User != "" {
-		cfg.DialTimeout = dialTimeout
+		cfg.DialTimeout = loginTimeout
 		if cfg.Password, err = f.password(); err != nil {
 			return nil, err
 		}
@@ -146,7 +151,31 @@ func (f *Flags) dial() (*clientv3.Client, error) {
 			return nil, fmt.Errorf("loading certificates: %w", err)
 		}
 	}
-	return clientv3.New(cfg)
+	client, err := clientv3.New(cfg)
+	if err != nil && cfg.Username != "" && isAway(err) {
+		return dialWithoutLogin(cfg)
+	}
+	return client, err
+}
+
+func isAway(err error) bool {
+	if refusal, ok := errors.AsType[rpctypes.EtcdError](err); ok {
+		return refusal.Code() == codes.Unavailable
+	}
+	return errors.Is(err, context.DeadlineExceeded) || status.Code(err) == codes.Unavailable
+}
+
+// dialWithoutLogin returns a client that logs in when etcd first answers. Given a password,
+// clientv3.New insists on logging in. Given a token it does not, and it renews one that etcd rejects.
+func dialWithoutLogin(cfg clientv3.Config) (*clientv3.Client, error) {
+	user, password := cfg.Username, cfg.Password
+	cfg.Username, cfg.Password, cfg.Token = "", "", "not-logged-in"
+	client, err := clientv3.New(cfg)
+	if err != nil {
+		return nil, err
+	}
+	client.Username, client.Password, client.Token = user, password, ""
+	return client, nil
 }
 
 func (f *Flags) password() (string, error) {
