@@ -3,8 +3,6 @@ package metrics
 
 import (
 	"cmp"
-	"context"
-	"math"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -14,11 +12,9 @@ import (
 	"github.com/asterism-graph/asterism/internal/etcd"
 )
 
-const statusTimeout = 2 * time.Second
-
 // Metrics counts what the store, the controllers and the query API do.
 type Metrics struct {
-	factory      promauto.Factory
+	registry     prometheus.Registerer
 	writes       *prometheus.CounterVec
 	lostCompares prometheus.Counter
 	conflicts    prometheus.Counter
@@ -32,7 +28,7 @@ func New(registry prometheus.Registerer) *Metrics {
 	factory := promauto.With(registry)
 	latencies := prometheus.ExponentialBuckets(0.00025, 2, 18)
 	return &Metrics{
-		factory: factory,
+		registry: registry,
 		writes: factory.NewCounterVec(prometheus.CounterOpts{
 			Name: "asterism_writes_total", Help: "Items and nGQL operations that ran, by result.",
 		}, []string{"result"}),
@@ -74,32 +70,10 @@ func (m *Metrics) ObserveQuery(reason string, took time.Duration) {
 	m.queries.WithLabelValues(cmp.Or(reason, "OK")).Observe(took.Seconds())
 }
 
-// WatchSize adds the gauges that are read at each scrape. They are NaN while etcd does not answer.
+// WatchSize adds the gauges that are read at each scrape.
 func (m *Metrics) WatchSize(conn *etcd.Connection, store *graphstore.Store) {
-	gauge := func(name, help string, pick func(size, inUse, quota int64) int64) {
-		m.factory.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
-			endpoints := conn.Client.Endpoints()
-			if len(endpoints) == 0 {
-				endpoints = []string{""} // the embedded one needs no address
-			}
-			for _, endpoint := range endpoints {
-				ctx, cancel := context.WithTimeout(context.Background(), statusTimeout/time.Duration(len(endpoints)))
-				status, err := conn.Client.Status(ctx, endpoint)
-				cancel()
-				if err == nil {
-					return float64(pick(status.DbSize, status.DbSizeInUse, cmp.Or(max(0, status.DbSizeQuota), conn.QuotaBytes)))
-				}
-			}
-			return math.NaN()
-		})
-	}
-	gauge("asterism_store_size_bytes", "Size of etcd's database file, which is what the quota limits.",
-		func(size, _, _ int64) int64 { return size })
-	gauge("asterism_store_in_use_bytes", "The part of etcd's database file that defragmenting would keep.",
-		func(_, inUse, _ int64) int64 { return inUse })
-	gauge("asterism_store_quota_bytes", "The size at which etcd refuses writes.",
-		func(_, _, quota int64) int64 { return quota })
-	m.factory.NewGaugeFunc(prometheus.GaugeOpts{
+	m.registry.MustRegister(sizeCollector{conn})
+	promauto.With(m.registry).NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "asterism_mirror_bytes", Help: "Estimated memory of the mirror; 0 while queries read from etcd.",
 	}, func() float64 { return float64(store.MirrorBytes()) })
 }
