@@ -23,6 +23,8 @@ type Backend interface {
 	Scan(ctx context.Context, space, schema string, revision int64, visit func(Record) error) error
 	// Watch visits the changes in a space that come after a revision, until ctx ends.
 	Watch(ctx context.Context, space string, after int64, visit func(Change) error) error
+	// DeclaredBy returns the Kind/name of the resource whose declaration of a record rules, or "".
+	DeclaredBy(ctx context.Context, space string, key graphstore.Key) (string, error)
 	// Check verifies a space.
 	Check(ctx context.Context, space string) (graphstore.Report, error)
 	// Backup writes a backup of the whole namespace.

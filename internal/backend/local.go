@@ -70,6 +70,19 @@ func (l *Local) Watch(ctx context.Context, space string, after int64, visit func
 	})
 }
 
+// DeclaredBy implements Backend.
+func (l *Local) DeclaredBy(ctx context.Context, name string, key graphstore.Key) (string, error) {
+	snapshot, space, err := l.open(ctx, name, 0)
+	if err != nil {
+		return "", err
+	}
+	owners, err := snapshot.DeclaredBy(ctx, space, key)
+	if err != nil || owners[0] == nil {
+		return "", err
+	}
+	return owners[0].String(), nil
+}
+
 // Check implements Backend.
 func (l *Local) Check(ctx context.Context, space string) (graphstore.Report, error) {
 	if err := l.mayRead(ctx, space); err != nil {

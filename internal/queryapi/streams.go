@@ -15,6 +15,7 @@ import (
 
 	"k8s.io/apiserver/pkg/endpoints/request"
 
+	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
@@ -84,6 +85,8 @@ func (s *streams) serve(ctx context.Context, parameters url.Values, out *frames)
 		})
 	case v1alpha1.WatchStream:
 		return graph.Watch(ctx, space, revision, func(change backend.Change) error { return sendItem(out, &change, true) })
+	case v1alpha1.DeclarerStream:
+		return sendDeclarer(ctx, graph, space, parameters, out)
 	case v1alpha1.CheckStream:
 		report, err := graph.Check(ctx, space)
 		if err != nil {
@@ -95,6 +98,19 @@ func (s *streams) serve(ctx context.Context, parameters url.Values, out *frames)
 	default:
 		return fmt.Errorf("this manager has no stream of kind %q", kind)
 	}
+}
+
+func sendDeclarer(ctx context.Context, graph backend.Backend, space string, parameters url.Values, out *frames) error {
+	var record v1alpha1.Record
+	if err := json.Unmarshal([]byte(parameters.Get(v1alpha1.RecordParameter)), &record); err != nil || record.VID.Value == nil {
+		return errors.New("the record must be JSON with a vid")
+	}
+	key := graphstore.Key{Schema: parameters.Get(v1alpha1.SchemaParameter), VID: record.VID.Value, Dst: record.Dst.Value, Rank: record.Rank}
+	declarer, err := graph.DeclaredBy(ctx, space, key)
+	if err != nil {
+		return err
+	}
+	return sendItem(out, &declarer, false)
 }
 
 func sendBackup(ctx context.Context, graph backend.Backend, out *frames) error {

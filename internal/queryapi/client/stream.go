@@ -33,6 +33,16 @@ func (c *remote) Watch(ctx context.Context, space string, after int64, visit fun
 	return receive(ctx, c.stream(v1alpha1.WatchStream, space, after), visit)
 }
 
+// DeclaredBy implements backend.Backend.
+func (c *remote) DeclaredBy(ctx context.Context, space string, key graphstore.Key) (string, error) {
+	record, err := json.Marshal(v1alpha1.NewRecord(key.VID, key.Dst, key.Rank, nil))
+	if err != nil {
+		return "", err
+	}
+	request := c.stream(v1alpha1.DeclarerStream, space, 0).Param(v1alpha1.SchemaParameter, key.Schema)
+	return receiveOne[string](ctx, request.Param(v1alpha1.RecordParameter, string(record)))
+}
+
 // Check implements backend.Backend.
 func (c *remote) Check(ctx context.Context, space string) (graphstore.Report, error) {
 	return receiveOne[graphstore.Report](ctx, c.stream(v1alpha1.CheckStream, space, 0))

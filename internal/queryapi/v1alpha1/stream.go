@@ -18,6 +18,7 @@ const (
 	SpaceParameter    = "space"
 	SchemaParameter   = "schema"
 	RevisionParameter = "revision"
+	RecordParameter   = "record" // a Record in JSON, without its values
 )
 
 // The kinds of stream.
@@ -25,6 +26,7 @@ const (
 	DescribeStream = "describe" // one backend.Space
 	ScanStream     = "scan"     // Records
 	WatchStream    = "watch"    // backend.Changes
+	DeclarerStream = "declarer" // one string
 	CheckStream    = "check"    // one graphstore.Report
 	BackupStream   = "backup"   // BackupPieces
 )
