@@ -30,6 +30,8 @@ type Node struct {
 	// Caption is the small text under the name.
 	Caption string
 	Style   Style
+	// StyledBy is the tag for which NewPicture chose the style.
+	StyledBy string
 	// Emphasised marks what the picture is about.
 	Emphasised bool
 
@@ -132,8 +134,8 @@ func (p *Picture) paint() {
 	tags := slices.Sorted(maps.Keys(uses))
 	for _, n := range p.Nodes {
 		if len(n.Vertex.Tags) > 0 {
-			commonest := slices.MaxFunc(n.Tags(), func(a, b string) int { return uses[a] - uses[b] })
-			n.Style = TagStyle(slices.Index(tags, commonest))
+			n.StyledBy = slices.MaxFunc(n.Tags(), func(a, b string) int { return uses[a] - uses[b] })
+			n.Style = TagStyle(slices.Index(tags, n.StyledBy))
 		}
 	}
 }
