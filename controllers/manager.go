@@ -1,6 +1,6 @@
 // Package controllers keeps a graph store in line with the resources in a cluster.
 //
-// One reconciler serves all six kinds. It holds the finalizer, hands the spec to the store, and
+// One reconciler serves the six kinds that write. It holds the finalizer, hands the spec to the store, and
 // copies the receipt into the status; what a resource means is decided in the store's transaction.
 // Nothing polls: a resource is woken by a change to something that its last reconcile looked at.
 package controllers
@@ -13,6 +13,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/types"
 	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
 	"k8s.io/client-go/rest"
 	"k8s.io/client-go/util/workqueue"
@@ -26,6 +27,7 @@ import (
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/resource"
+	"github.com/asterism-graph/asterism/internal/rule"
 )
 
 // +kubebuilder:rbac:groups=graph.asterism.dev,resources=graphspaces;tags;edgetypes;vertices;edges;subgraphs,verbs=get;list;watch;patch
@@ -53,6 +55,10 @@ type Options struct {
 	Superseded func()
 	// DriftCorrected, if set, is called with the number of records that were written again.
 	DriftCorrected func(records int)
+	// RuleChanged, if set, is called with a Rule whose status is up to date, or with nil once it is gone.
+	RuleChanged func(name types.NamespacedName, rule *v1alpha1.Rule)
+	// RuleRan, if set, is called with the time that each run of a Rule's query took.
+	RuleRan func(time.Duration)
 }
 
 // NewManager returns a manager that runs the controllers. It sets the scheme and the cache's
@@ -78,9 +84,20 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 			return nil, fmt.Errorf("setting up the %s controller: %w", kind.Name, err)
 		}
 	}
+	watches := &rule.Watches{}
+	if err := addRuleController(mgr, opts, watches); err != nil {
+		return nil, fmt.Errorf("setting up the Rule controller: %w", err)
+	}
 	return mgr, mgr.Add(storeWatch{opts.Store, graphstore.FollowOptions{
-		MirrorBytes: opts.MirrorBytes, Notify: index.storeChanged,
-		Interrupted: func(err error) { mgr.GetLogger().Info("Watching the store again", "because", err.Error()) },
+		MirrorBytes: opts.MirrorBytes,
+		Notify: func(notice graphstore.Notice) {
+			index.storeChanged(notice)
+			watches.Notify(notice)
+		},
+		Interrupted: func(err error) {
+			mgr.GetLogger().Info("Watching the store again", "because", err.Error())
+			watches.Notify(graphstore.Notice{}) // without the watch, no verdict is known to be current
+		},
 	}})
 }
 

@@ -61,7 +61,7 @@ func (e *Env) applyJSON(ctx context.Context, namespace string, document []byte) 
 
 // WaitReady waits until each of Asterism's resources in a namespace is Ready for its current
 // generation, and the deleted ones are gone. It fails as soon as one is stalled, and otherwise when
-// ctx ends or, if ctx has no deadline, after a minute.
+// ctx ends or, if ctx has no deadline, after a minute. A violated Rule of severity Error is not Ready.
 func (e *Env) WaitReady(ctx context.Context, namespace string) error {
 	if _, ok := ctx.Deadline(); !ok {
 		var cancel context.CancelFunc
@@ -84,7 +84,7 @@ func (e *Env) WaitReady(ctx context.Context, namespace string) error {
 
 // firstPending describes a resource that is not Ready yet, if there is one.
 func (e *Env) firstPending(ctx context.Context, namespace string) (pending string, err error) {
-	for _, kind := range resource.Kinds {
+	for _, kind := range resource.AllKinds {
 		list := kind.NewList()
 		if err := e.Client.List(ctx, list, client.InNamespace(namespace)); err != nil {
 			return "", err

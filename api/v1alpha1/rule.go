@@ -84,6 +84,7 @@ type RuleSpec struct {
 	// the Rule is first judged.
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=64
+	// +nullable
 	// +optional
 	DependsOn []Reference `json:"dependsOn,omitempty"`
 }

@@ -63,8 +63,10 @@ func run(ctx context.Context, f flags) error {
 		return err
 	}
 
+	rules := measured.Rules()
 	mgr, err := controllers.NewManager(config, f.managerOptions(), controllers.Options{
 		Store: store, MirrorBytes: f.mirrorBytes, Superseded: measured.Superseded, DriftCorrected: measured.DriftCorrected,
+		RuleChanged: rules.Changed, RuleRan: rules.Ran,
 	})
 	if err != nil {
 		return err

@@ -23,6 +23,8 @@ data:
       health = "Degraded"
     elseif holding.Ready then
       health = "Healthy"
+    elseif holding.Violated then
+      health = "Degraded"
     end
     -- Drift that is only reported was asked for, so it shows in the message alone.
     local shown = holding.Ready and holding.Drifted or ready
@@ -32,3 +34,4 @@ data:
   resource.customizations.health.graph.asterism.dev_Vertex: *health
   resource.customizations.health.graph.asterism.dev_Edge: *health
   resource.customizations.health.graph.asterism.dev_Subgraph: *health
+  resource.customizations.health.graph.asterism.dev_Rule: *health

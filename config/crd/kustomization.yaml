@@ -7,3 +7,4 @@ resources:
   - graph.asterism.dev_vertices.yaml
   - graph.asterism.dev_edges.yaml
   - graph.asterism.dev_subgraphs.yaml
+  - graph.asterism.dev_rules.yaml

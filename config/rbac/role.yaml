@@ -44,8 +44,17 @@ rules:
   - edges/status
   - edgetypes/status
   - graphspaces/status
+  - rules/status
   - subgraphs/status
   - tags/status
   - vertices/status
   verbs:
   - patch
+- apiGroups:
+  - graph.asterism.dev
+  resources:
+  - rules
+  verbs:
+  - get
+  - list
+  - watch

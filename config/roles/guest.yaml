@@ -16,5 +16,8 @@ rules:
     resources: [graphspaces]
     verbs: [get, list]
   - apiGroups: [graph.asterism.dev]
+    resources: [rules]
+    verbs: [get, list]
+  - apiGroups: [graph.asterism.dev]
     resources: [graphspaces/data]
     verbs: [get]

@@ -7,3 +7,4 @@ resources:
   - storefront.yaml
   - checkout.yaml
   - releases.yaml
+  - rules.yaml

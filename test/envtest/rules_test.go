@@ -28,6 +28,9 @@ func checkStatusRules(obj v1alpha1.Object) error {
 	if status.ObservedGeneration == -1 && len(status.Conditions) == 0 {
 		return nil
 	}
+	if rule, ok := obj.(*v1alpha1.Rule); ok {
+		return checkVerdict(rule)
+	}
 	if status.ObservedGeneration < 1 || status.ObservedGeneration > obj.GetGeneration() {
 		return errors.New("observedGeneration is no generation of the resource")
 	}

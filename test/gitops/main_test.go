@@ -5,6 +5,7 @@ package gitops
 import (
 	"context"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -59,13 +60,17 @@ type repository struct {
 	inventory []*unstructured.Unstructured
 }
 
-// newRepository returns one that holds the samples, for a new namespace.
+// newRepository returns one that holds the samples, for a new namespace. It leaves out their Rules,
+// so that a test may add any record.
 func newRepository(t *testing.T) *repository {
 	namespace := &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{GenerateName: "flux-"}}
 	must.Succeed(t, graph.Client.Create(t.Context(), namespace))
 	poller := polling.NewStatusPoller(graph.Client, graph.Client.RESTMapper(), polling.Options{})
 	manager := ssa.NewResourceManager(graph.Client, poller, ssa.Owner{Field: "kustomize-controller", Group: "kustomize.toolkit.fluxcd.io"})
-	return &repository{ResourceManager: manager, t: t, namespace: namespace.Name, text: kustomize(t, "../../config/samples")}
+	samples := slices.DeleteFunc(strings.Split(kustomize(t, "../../config/samples"), "---\n"), func(doc string) bool {
+		return strings.Contains(doc, "\nkind: Rule\n")
+	})
+	return &repository{ResourceManager: manager, t: t, namespace: namespace.Name, text: strings.Join(samples, "---\n")}
 }
 
 // add commits a resource in the samples' space, given the rest of its spec in flow style.

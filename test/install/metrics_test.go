@@ -37,9 +37,14 @@ metadata: {name: rival}
 spec: {space: catalog, vid: web-team, tags: {team: {channel: "#other"}}}
 `
 
-// checkTroubleIsCounted follows checkMetrics with one drift and one conflict.
+// checkTroubleIsCounted follows checkMetrics with one violation, one drift and one conflict.
 func (n node) checkTroubleIsCounted(p *pod) {
 	n.expectMetrics(p, "asterism_drift_corrections_total 0\n", "asterism_conflicts_total 0\n")
+	const unowned = `asterism_rule_violations{namespace="shop",rule="services-have-owners",severity="Error"} `
+	n.expectMetrics(p, unowned+"0\n")
+	n.ngql("INSERT VERTEX service() VALUES 'stray':()")
+	n.expectMetrics(p, unowned+"1\n")
+	n.ngql("DELETE VERTEX 'stray'")
 	n.ngql("DELETE VERTEX 'web-team'")
 	n.expectMetrics(p, "asterism_drift_corrections_total 1\n", `asterism_query_duration_seconds_count{outcome="OK"}`)
 

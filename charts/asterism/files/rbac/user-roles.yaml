@@ -7,7 +7,7 @@ metadata:
   name: asterism-resource-viewer
 rules:
   - apiGroups: [graph.asterism.dev]
-    resources: [graphspaces, tags, edgetypes, vertices, edges, subgraphs]
+    resources: [graphspaces, tags, edgetypes, vertices, edges, subgraphs, rules]
     verbs: [get, list, watch]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -16,7 +16,7 @@ metadata:
   name: asterism-resource-editor
 rules:
   - apiGroups: [graph.asterism.dev]
-    resources: [graphspaces, tags, edgetypes, vertices, edges, subgraphs]
+    resources: [graphspaces, tags, edgetypes, vertices, edges, subgraphs, rules]
     verbs: [get, list, watch, create, update, patch, delete, deletecollection]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
