@@ -66,6 +66,7 @@ type EdgeItem struct {
 	// Properties replaces the edge's whole record, so a property that is left out takes its default
 	// or NULL. A value must be of the property's type, ISO 8601 text for the time types, null, or
 	// {expr: ...} with an nGQL expression that is evaluated once.
+	// +nullable
 	// +optional
 	Properties Properties `json:"properties,omitempty"`
 

@@ -89,6 +89,7 @@ type SchemaSpec struct {
 	// +listType=map
 	// +listMapKey=name
 	// +kubebuilder:validation:MaxItems=256
+	// +nullable
 	// +optional
 	Properties []Property `json:"properties,omitempty"`
 
@@ -96,6 +97,7 @@ type SchemaSpec struct {
 	// here, a property that goes missing from properties stalls the resource with IncompatibleChange.
 	// +listType=set
 	// +kubebuilder:validation:MaxItems=256
+	// +nullable
 	// +optional
 	DropProperties []Name `json:"dropProperties,omitempty"`
 

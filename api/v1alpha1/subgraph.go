@@ -42,11 +42,13 @@ type SubgraphSpec struct {
 
 	// Vertices run first, in order. Each has the fields of a Vertex's spec that describe the vertex.
 	// +listType=atomic
+	// +nullable
 	// +optional
 	Vertices []VertexItem `json:"vertices,omitempty"`
 
 	// Edges run next, in order. Each has the fields of an Edge's spec that describe the edge.
 	// +listType=atomic
+	// +nullable
 	// +optional
 	Edges []EdgeItem `json:"edges,omitempty"`
 }

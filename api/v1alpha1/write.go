@@ -9,6 +9,7 @@ type WriteSpec struct {
 	// anything here runs. Resources have no other order among themselves.
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=64
+	// +nullable
 	// +optional
 	DependsOn []Reference `json:"dependsOn,omitempty"`
 
@@ -68,6 +69,7 @@ type Operation struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=32
 	// +kubebuilder:validation:items:MinLength=1
+	// +nullable
 	// +optional
 	Yield []string `json:"yield,omitempty"`
 

@@ -108,6 +108,7 @@ spec:
                   - name
                   type: object
                 maxItems: 64
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
               driftPolicy:
@@ -130,7 +131,9 @@ spec:
                   Properties replaces the edge's whole record, so a property that is left out takes its default
                   or NULL. A value must be of the property's type, ISO 8601 text for the time types, null, or
                   {expr: ...} with an nGQL expression that is evaluated once.
+                nullable: true
                 type: object
+                x-kubernetes-map-type: atomic
                 x-kubernetes-preserve-unknown-fields: true
               rank:
                 description: Rank tells apart the edges of one type between the same
@@ -186,6 +189,7 @@ spec:
                       minLength: 1
                       type: string
                     maxItems: 32
+                    nullable: true
                     type: array
                     x-kubernetes-list-type: atomic
                 required:
@@ -223,6 +227,7 @@ spec:
                       minLength: 1
                       type: string
                     maxItems: 32
+                    nullable: true
                     type: array
                     x-kubernetes-list-type: atomic
                 required:

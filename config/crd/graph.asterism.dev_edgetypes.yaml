@@ -85,6 +85,7 @@ spec:
                   pattern: ^[^.\n]+$
                   type: string
                 maxItems: 256
+                nullable: true
                 type: array
                 x-kubernetes-list-type: set
               name:
@@ -137,6 +138,7 @@ spec:
                   - type
                   type: object
                 maxItems: 256
+                nullable: true
                 type: array
                 x-kubernetes-list-map-keys:
                 - name

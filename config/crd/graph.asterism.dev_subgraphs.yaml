@@ -97,6 +97,7 @@ spec:
                   - name
                   type: object
                 maxItems: 64
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
               driftPolicy:
@@ -126,7 +127,9 @@ spec:
                         Properties replaces the edge's whole record, so a property that is left out takes its default
                         or NULL. A value must be of the property's type, ISO 8601 text for the time types, null, or
                         {expr: ...} with an nGQL expression that is evaluated once.
+                      nullable: true
                       type: object
+                      x-kubernetes-map-type: atomic
                       x-kubernetes-preserve-unknown-fields: true
                     rank:
                       description: Rank tells apart the edges of one type between
@@ -175,6 +178,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -212,6 +216,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -230,6 +235,7 @@ spec:
                       update
                     rule: '!has(self.ifNotExists) || !self.ifNotExists || !(has(self.upsert)
                       || has(self.update))'
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
               space:
@@ -253,6 +259,7 @@ spec:
                     tags:
                       additionalProperties:
                         type: object
+                        x-kubernetes-map-type: atomic
                         x-kubernetes-preserve-unknown-fields: true
                       description: |-
                         Tags gives the properties of each tag, by the tag's nGQL name; write {} for none. Each replaces
@@ -299,6 +306,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -343,6 +351,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -362,6 +371,7 @@ spec:
                       (has(self.update) ? 1 : 0) == 1'
                   - message: ifNotExists goes with tags, not with upsert or update
                     rule: has(self.tags) || !has(self.ifNotExists) || !self.ifNotExists
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
             required:

@@ -98,6 +98,7 @@ spec:
                   - name
                   type: object
                 maxItems: 64
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
               driftPolicy:
@@ -122,6 +123,7 @@ spec:
               tags:
                 additionalProperties:
                   type: object
+                  x-kubernetes-map-type: atomic
                   x-kubernetes-preserve-unknown-fields: true
                 description: |-
                   Tags gives the properties of each tag, by the tag's nGQL name; write {} for none. Each replaces
@@ -168,6 +170,7 @@ spec:
                       minLength: 1
                       type: string
                     maxItems: 32
+                    nullable: true
                     type: array
                     x-kubernetes-list-type: atomic
                 required:
@@ -212,6 +215,7 @@ spec:
                       minLength: 1
                       type: string
                     maxItems: 32
+                    nullable: true
                     type: array
                     x-kubernetes-list-type: atomic
                 required:

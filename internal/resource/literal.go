@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
@@ -134,7 +135,8 @@ func advice(want value.Kind, given value.Value) string {
 func parseTemporal(t graphstore.Type, text string) (v value.Value, isTemporal bool, err error) {
 	switch t {
 	case graphstore.TypeDate:
-		v, err = value.ParseDate(text)
+		// This is how Kustomize spells a date that was not in quotes.
+		v, err = value.ParseDate(strings.TrimSuffix(text, "T00:00:00Z"))
 	case graphstore.TypeTime:
 		v, err = value.ParseTime(text)
 	case graphstore.TypeDateTime:

@@ -3,8 +3,11 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -29,30 +32,33 @@ func (r *revisionFlag) Set(text string) error {
 	return nil
 }
 
-// reportFormat is the -o of a command that reports findings: text, or JSON lines.
-type reportFormat string
+// reportFormat is the -o of a command that reports findings: text, JSON lines, or one of its own.
+type reportFormat struct {
+	name    string
+	choices []string
+}
 
 const textFormat = "text"
 
-func (f *reportFormat) addTo(cmd *cobra.Command) {
-	*f = textFormat
-	cmd.Flags().VarP(f, "output", "o", "Output format: text, json")
-	complete(cmd, "output", cobra.FixedCompletions([]string{textFormat, jsonFormat}, cobra.ShellCompDirectiveNoFileComp))
+func (f *reportFormat) addTo(cmd *cobra.Command, others ...string) {
+	f.name, f.choices = textFormat, append([]string{textFormat, jsonFormat}, others...)
+	cmd.Flags().VarP(f, "output", "o", "Output format: "+strings.Join(f.choices, ", "))
+	complete(cmd, "output", cobra.FixedCompletions(f.choices, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func (f *reportFormat) Type() string   { return "string" }
-func (f *reportFormat) String() string { return string(*f) }
+func (f *reportFormat) String() string { return f.name }
 
 func (f *reportFormat) Set(text string) error {
-	if text != textFormat && text != jsonFormat {
-		return errors.New("the format is text or json")
+	if last := len(f.choices) - 1; !slices.Contains(f.choices, text) {
+		return fmt.Errorf("the format is %s or %s", strings.Join(f.choices[:last], ", "), f.choices[last])
 	}
-	*f = reportFormat(text)
+	f.name = text
 	return nil
 }
 
 func (f *reportFormat) write(w io.Writer, finding any, asText string) error {
-	if *f == jsonFormat {
+	if f.name == jsonFormat {
 		return writeJSON(w, finding)
 	}
 	_, err := io.WriteString(w, asText)

@@ -58,7 +58,7 @@ func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
 	if _, ok := decimalMarks[f.decimal]; !ok {
 		return fmt.Errorf("--decimal is point or comma, not %q", f.decimal)
 	}
-	if len(a.location.manifests) > 0 {
+	if a.location.offline() {
 		a.notef("With --manifests this is a trial: the rows go to a throw-away store.")
 	}
 	if info, err := os.Stat(f.file); err == nil && info.IsDir() {

@@ -35,6 +35,8 @@ type location struct {
 	cluster   *genericclioptions.ConfigFlags
 	etcd      etcd.Flags
 	manifests []string
+	// kustomizations are built, and join the manifests.
+	kustomizations []string
 }
 
 func (l *location) addTo(flags *pflag.FlagSet) {
@@ -47,7 +49,11 @@ func (l *location) addTo(flags *pflag.FlagSet) {
 	flags.Lookup("namespace").Usage = `Namespace of the space (default: the context's, or "default")`
 	l.etcd.AddTo(flags)
 	flags.StringArrayVar(&l.manifests, "manifests", nil, "Work on a throw-away graph made from this file or directory of manifests")
+	flags.StringArrayVarP(&l.kustomizations, "kustomize", "k", nil, "Work on a throw-away graph made by building this kustomization directory")
 }
+
+// offline reports whether the flags name files.
+func (l *location) offline() bool { return len(l.manifests)+len(l.kustomizations) > 0 }
 
 // direct reports whether the flags name an etcd.
 func (l *location) direct() bool { return l.etcd.DataDir != "" || len(l.etcd.Endpoints) > 0 }
@@ -72,6 +78,9 @@ func (l *location) check(flags *pflag.FlagSet) (err error) {
 			return fmt.Errorf("--%s is empty", name)
 		}
 	}
+	if len(l.kustomizations) > 0 && !flags.Changed("manifests") {
+		given = append(given, "--kustomize")
+	}
 	if len(given) > 1 {
 		return fmt.Errorf("%s name different graphs: give one", strings.Join(given, " and "))
 	}
@@ -89,6 +98,8 @@ type place struct {
 	namespace string
 	in        func(namespace string) backend.Backend
 	close     func()
+	// rules is nil for a bare store, which holds none.
+	rules ruleLister
 }
 
 // withGraph runs fn on the graph that the flags name, until it returns or is interrupted.
@@ -108,7 +119,7 @@ func (a *app) open(ctx context.Context, flags *pflag.FlagSet) (*place, error) {
 	switch err := l.check(flags); {
 	case err != nil:
 		return nil, err
-	case len(l.manifests) > 0:
+	case l.offline():
 		return a.openManifests(ctx)
 	case !l.direct():
 		return l.openCluster()
@@ -165,7 +176,7 @@ func (l *location) openCluster() (*place, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &place{namespace: namespace, in: api.In, close: func() {}}, nil
+	return &place{namespace: namespace, in: api.In, close: func() {}, rules: rulesOfCluster(config)}, nil
 }
 
 // mirror keeps a local graph in memory until stop is called, which pays off over many queries.

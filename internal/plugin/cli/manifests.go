@@ -10,14 +10,20 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/etcd"
-	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/plugin/manifest"
 )
 
 const diffName = "diff"
+
+// The formats that validate has for code review tools.
+const (
+	sarifFormat  = "sarif"
+	githubFormat = "github"
+)
 
 // The exit codes of kubectl diff.
 const (
@@ -46,20 +52,30 @@ func scratchStore(ctx context.Context) (store *graphstore.Store, discard func(),
 	}, nil
 }
 
-func (a *app) loadManifests(ctx context.Context, paths []string, namespace string) (*manifest.Set, error) {
-	opts := manifest.Options{Namespace: namespace, Encoding: a.encoding}
-	if slices.Contains(paths, stdinName) {
+// files says which manifests to read.
+type files struct{ paths, kustomizations []string }
+
+func (a *app) loadManifests(ctx context.Context, from files, namespace string) (*manifest.Set, error) {
+	opts := manifest.Options{Namespace: namespace, Encoding: a.encoding, Kustomizations: from.kustomizations}
+	if slices.Contains(from.paths, stdinName) {
 		stdin := a.stdin(ctx)
 		defer stdin.Close()
 		opts.Stdin = stdin
 	}
-	return manifest.Load(paths, opts)
+	set, err := manifest.Load(from.paths, opts)
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range set.Notes {
+		a.notef("Note: %s", note)
+	}
+	return set, nil
 }
 
-// openManifests applies the files of --manifests to a throw-away store.
+// openManifests applies the files of --manifests and -k to a throw-away store.
 func (a *app) openManifests(ctx context.Context) (*place, error) {
 	namespace := a.location.directNamespace()
-	set, err := a.loadManifests(ctx, a.location.manifests, namespace)
+	set, err := a.loadManifests(ctx, files{a.location.manifests, a.location.kustomizations}, namespace)
 	if err != nil {
 		return nil, err
 	}
@@ -81,24 +97,27 @@ func (a *app) openManifests(ctx context.Context) (*place, error) {
 			a.notef("Warning: %s", result)
 		}
 	}
-	return localPlace(store, namespace, discard), nil
+	opened := localPlace(store, namespace, discard)
+	opened.rules = rulesOfFiles(set)
+	return opened, nil
 }
 
-// addPathsFlag adds -f, and has the command take further paths as arguments, as a shell's * gives them.
-func addPathsFlag(cmd *cobra.Command, paths *[]string) {
-	cmd.Flags().StringArrayVarP(paths, "filename", "f", nil, "File or directory of manifests, or - for standard input; may be repeated")
+// addTo adds -f and -k, and has the command take further paths as arguments, as a shell's * gives them.
+func (f *files) addTo(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVarP(&f.kustomizations, "kustomize", "k", nil, "Kustomization directory to build, as kubectl does; may be repeated")
+	cmd.Flags().StringArrayVarP(&f.paths, "filename", "f", nil, "File or directory of manifests, or - for standard input; may be repeated")
 	cmd.Flags().BoolP("recursive", "R", true, "Directories are always read to any depth")
 	cmd.Flags().Lookup("recursive").Hidden = true // It is there for hands that are used to kubectl.
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
-		if *paths = append(*paths, args...); len(*paths) == 0 {
-			return usageError(cmd, errors.New("name the manifests with -f"))
+		if f.paths = append(f.paths, args...); len(f.paths)+len(f.kustomizations) == 0 {
+			return usageError(cmd, errors.New("name the manifests with -f, or a kustomization with -k"))
 		}
 		return nil
 	}
 }
 
 type validateFlags struct {
-	paths  []string
+	files  files
 	format reportFormat
 	strict bool
 }
@@ -109,23 +128,24 @@ func (a *app) validateCommand() *cobra.Command {
 		Use:   "validate -f DIR",
 		Short: "Check manifests without a cluster",
 		Long: `Report every problem in a set of manifests, with its file and line, by applying them to a throw-away
-store with the operator's own code. The files are taken for the whole graph.
+store with the operator's own code. The files are taken for the whole graph, and the Rules among them are
+judged on it.
 
 The exit code is 1 if there is an error, or with --strict a warning.`,
 		Example: `  kubectl ngql validate -f ./graph
-  kubectl kustomize ./overlays/prod | kubectl ngql validate -f -`,
+  kubectl ngql validate -k ./overlays/prod -o github`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return interruptible(cmd.Context(), func(ctx context.Context) error { return a.validate(ctx, f) })
 		},
 	}
-	addPathsFlag(cmd, &f.paths)
-	f.format.addTo(cmd)
+	f.files.addTo(cmd)
+	f.format.addTo(cmd, sarifFormat, githubFormat)
 	cmd.Flags().BoolVar(&f.strict, "strict", false, "Fail on warnings too, such as an edge to a missing vertex")
 	return cmd
 }
 
 func (a *app) validate(ctx context.Context, f validateFlags) error {
-	set, err := a.loadManifests(ctx, f.paths, a.location.directNamespace())
+	set, err := a.loadManifests(ctx, f.files, a.location.directNamespace())
 	if err != nil {
 		return err
 	}
@@ -141,9 +161,9 @@ func (a *app) validate(ctx context.Context, f validateFlags) error {
 	found := map[manifest.Severity]int{}
 	for _, problem := range problems {
 		found[problem.Severity]++
-		if err := f.format.write(a.out, problem, diag.Printable(problem.String())+"\n"); err != nil {
-			return err
-		}
+	}
+	if err := a.writeProblems(f.format, problems); err != nil {
+		return err
 	}
 	a.notef("Checked %s: %s and %s.", count(len(set.Resources), "resource"),
 		count(found[manifest.Error], "error"), count(found[manifest.Warning], "warning"))
@@ -153,17 +173,38 @@ func (a *app) validate(ctx context.Context, f validateFlags) error {
 	return nil
 }
 
+func (a *app) writeProblems(format reportFormat, problems []manifest.Problem) error {
+	if format.name == sarifFormat || format.name == githubFormat {
+		dir, err := os.Getwd()
+		if err != nil {
+			return err
+		}
+		if format.name == sarifFormat {
+			return manifest.WriteSARIF(a.out, problems, dir)
+		}
+		return manifest.WriteGitHub(a.out, problems, dir)
+	}
+	for _, problem := range problems {
+		if err := format.write(a.out, problem, problem.String()+"\n"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (a *app) diffCommand() *cobra.Command {
-	var paths []string
+	var changed files
 	cmd := &cobra.Command{
 		Use:   diffName + " -f DIR",
 		Short: "Show what applying manifests would change in the graph",
-		Long: `Apply manifests to a throw-away copy of the live graph, and show what changed, yields included.
+		Long: `Apply manifests to a throw-away copy of the live graph, and show what changed, with the yields
+of operations and the violations of Rules that come and go.
 Nothing is written. Making the copy needs the right to read all the spaces of each namespace.
 
 The exit code is 0 if nothing would change, 1 if something would, and 2 after an error.`,
 		Example: `  kubectl ngql diff -f ./graph
-  kubectl ngql diff -f ./graph --manifests ../main/graph`,
+  kubectl ngql diff -f ./graph --manifests ../main/graph
+  kubectl ngql diff -k ./overlays/prod --kustomize-base ../main/overlays/prod`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return interruptible(cmd.Context(), func(ctx context.Context) error {
 				live, err := a.open(ctx, cmd.Flags())
@@ -171,16 +212,17 @@ The exit code is 0 if nothing would change, 1 if something would, and 2 after an
 					return err
 				}
 				defer live.close()
-				return a.diff(ctx, live, paths)
+				return a.diff(ctx, live, changed)
 			})
 		},
 	}
-	addPathsFlag(cmd, &paths)
+	changed.addTo(cmd)
+	cmd.Flags().StringArrayVar(&a.location.kustomizations, "kustomize-base", nil, "Compare with the graph that this kustomization directory builds, as --manifests does with files")
 	return cmd
 }
 
-func (a *app) diff(ctx context.Context, live *place, paths []string) error {
-	set, err := a.loadManifests(ctx, paths, live.namespace)
+func (a *app) diff(ctx context.Context, live *place, changed files) error {
+	set, err := a.loadManifests(ctx, changed, live.namespace)
 	if err != nil {
 		return err
 	}
@@ -189,12 +231,18 @@ func (a *app) diff(ctx context.Context, live *place, paths []string) error {
 		return err
 	}
 	defer discard()
+	var liveRules []*v1alpha1.Rule
 	for _, namespace := range set.Namespaces() {
 		if err := copyNamespace(ctx, live.in(namespace), store); err != nil {
 			return fmt.Errorf("copying namespace %s: %w", namespace, err)
 		}
+		rules, err := a.liveRules(ctx, live, set, namespace)
+		if err != nil {
+			return err
+		}
+		liveRules = append(liveRules, rules...)
 	}
-	diff, err := set.Diff(ctx, store)
+	diff, err := set.Diff(ctx, store, liveRules...)
 	if err != nil || diff.IsEmpty() {
 		return err
 	}

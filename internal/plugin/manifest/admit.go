@@ -75,6 +75,7 @@ func admit(kind resource.Kind, content *unstructured.Unstructured, defaultNamesp
 	for _, path := range pruning.PruneWithOptions(content.Object, a.structural, true, schema.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}) {
 		refusals = append(refusals, refusal{path, "there is no such field" + a.suggest(path)})
 	}
+	refusals = append(refusals, refuseNulls(content.Object, a.structural)...)
 	defaulting.PruneNonNullableNullsWithoutDefaults(content.Object, a.structural)
 	defaulting.Default(content.Object, a.structural)
 	refusals = append(refusals, refusalsOf(a.validate(content.Object))...)

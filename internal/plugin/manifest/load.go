@@ -30,6 +30,8 @@ type Options struct {
 	Encoding string
 	// Stdin, if set, is what the path "-" reads.
 	Stdin io.Reader
+	// Kustomizations are directories to build, as kubectl's -k does.
+	Kustomizations []string
 }
 
 // Load reads files, and the .yaml, .yml and .json files at any depth of directories. It passes over
@@ -39,14 +41,20 @@ type Options struct {
 // What is wrong inside a file is kept for Validate. The error is for a path that cannot be read, and
 // for finding nothing at all, so that a check of the wrong directory cannot pass.
 func Load(paths []string, opts Options) (*Set, error) {
-	l := loader{Options: opts, set: &Set{byOwner: map[graphstore.Owner]*Resource{}}, seen: map[string]bool{}}
+	l := loader{Options: opts, set: &Set{byOwner: map[graphstore.Owner]*Resource{}}, seen: map[string]bool{}, patchedBy: map[string]string{}}
 	for _, path := range paths {
 		if err := l.loadPath(path); err != nil {
 			return nil, err
 		}
 	}
+	for _, dir := range opts.Kustomizations {
+		if err := l.loadKustomization(dir); err != nil {
+			return nil, err
+		}
+	}
 	if len(l.set.Resources) == 0 && len(l.set.problems) == 0 {
-		return nil, fmt.Errorf("there is no resource of %s in %s", v1alpha1.GroupVersion.Group, strings.Join(paths, ", "))
+		return nil, errors.New(strings.Join(slices.Insert(l.set.Notes, 0, fmt.Sprintf("there is no resource of %s in %s",
+			v1alpha1.GroupVersion.Group, strings.Join(slices.Concat(paths, opts.Kustomizations), ", "))), "\n"))
 	}
 	return l.set, nil
 }
@@ -56,6 +64,8 @@ type loader struct {
 	set *Set
 	// seen holds the real paths of the files so far, which overlapping arguments and links can repeat.
 	seen map[string]bool
+	// patchedBy has, for each file that is a patch, the directory of its kustomization.
+	patchedBy map[string]string
 }
 
 func (l *loader) loadPath(path string) error {
@@ -82,6 +92,7 @@ func (l *loader) loadDirectory(dir string) error {
 	if err != nil {
 		return err
 	}
+	l.noticeKustomization(dir)
 	for _, entry := range entries {
 		path, name := filepath.Join(dir, entry.Name()), strings.ToLower(entry.Name())
 		switch {
@@ -155,13 +166,14 @@ func (l *loader) loadDocument(file string, doc document) {
 	} else if kind.New == nil {
 		l.set.others = append(l.set.others, otherDocument{file, doc})
 	}
-	if kind.New == nil {
+	if kind.New == nil || l.refusePatch(Place{file, doc.lineOf("")}) {
 		return
 	}
 	object, refusals := admit(kind, content, cmp.Or(l.Namespace, metav1.NamespaceDefault))
 	object.SetUID(uuid.NewUUID())
 	object.SetGeneration(1)
 	r := &Resource{Place: Place{file, doc.lineOf("")}, Object: object, spec: resource.SpecOf(object), source: doc.source}
+	r.isBuilt, r.patches = doc.isBuilt, doc.patches
 	l.set.problems = append(l.set.problems, r.sourceProblems()...)
 	for _, refusal := range refusals {
 		r.refused = append(r.refused, refusal.field)

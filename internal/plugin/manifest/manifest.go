@@ -28,6 +28,8 @@ import (
 type Set struct {
 	// Resources are in the order of the files. Of two with one name, only the first is here.
 	Resources []*Resource
+	// Notes tell the user what was left out, such as a kustomization that was not built.
+	Notes []string
 
 	byOwner  map[graphstore.Owner]*Resource
 	problems []Problem
@@ -51,6 +53,11 @@ type Resource struct {
 
 	spec   resource.Spec
 	source source
+	// isBuilt says that Kustomize made the resource, from source and patches.
+	isBuilt bool
+	patches []layer
+	// bareDates lists the fields of the spec that hold an unquoted date.
+	bareDates []string
 	// refused lists the fields for which the API server would refuse the resource.
 	refused []string
 }
@@ -136,10 +143,13 @@ func (r *Resource) problem(severity Severity, field, format string, args ...any)
 
 // wrongValue is an Error about a value, which may not be the one that its author sees in the file.
 func (r *Resource) wrongValue(field, message string) Problem {
-	return r.problem(Error, field, "%s%s", message, r.source.spelling(field))
+	return r.problem(Error, field, "%s%s", message, r.layerOf(field).spelling(field))
 }
 
-func (r *Resource) placeOf(field string) Place { return Place{r.File, r.source.lineOf(field)} }
+func (r *Resource) placeOf(field string) Place {
+	l := r.layerOf(field)
+	return Place{l.file, l.lineOf(field)}
+}
 
 // tidy sorts problems by place. One mistake often trips several checks, so a field that has an
 // error keeps only the first.

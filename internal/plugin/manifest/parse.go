@@ -18,6 +18,9 @@ import (
 type document struct {
 	source
 	content map[string]any
+	// isBuilt says that Kustomize made the content, from source and patches.
+	isBuilt bool
+	patches []layer
 }
 
 // items returns the objects of a List, if the document is one.
@@ -29,7 +32,7 @@ func (d document) items() (items []document, isList bool) {
 	for i, item := range list {
 		if content, ok := item.(map[string]any); ok {
 			_, node, _ := d.find("items[" + strconv.Itoa(i) + "]")
-			items = append(items, document{source{node, d.linesBefore}, content})
+			items = append(items, document{source: source{node, d.linesBefore}, content: content})
 		}
 	}
 	return items, true

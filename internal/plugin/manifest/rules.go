@@ -166,7 +166,7 @@ func (v *validator) explainRule(r *Resource, j judgement) {
 		p := r.problem(Error, "spec."+field, "%v", cause)
 		// Only a block that starts with | has the lines of the query as they are in the file.
 		if e, ok := errors.AsType[*diag.Error](cause); ok {
-			if _, node, isExact := r.source.find(p.Field); isExact && node.Style == yaml.LiteralStyle {
+			if _, node, isExact := r.layerOf(p.Field).find(p.Field); isExact && node.Style == yaml.LiteralStyle {
 				p.Line += e.Line
 			}
 		}

@@ -18,6 +18,9 @@ type source struct {
 	linesBefore int
 }
 
+// unknownSource has every field on the first line.
+func unknownSource() source { return source{root: &yaml.Node{Line: 1}} }
+
 // lineOf returns the line of a field or, if that is missing, of the nearest one around it.
 func (s source) lineOf(field string) int {
 	line, _, _ := s.find(field)
@@ -134,6 +137,9 @@ func (s source) spelling(field string) string {
 
 // sourceProblems finds what no cluster can report, because it is lost before the resource gets there.
 func (r *Resource) sourceProblems() []Problem {
+	if r.isBuilt {
+		return r.builtProblems()
+	}
 	var problems []Problem
 	var walk func(path string, node *yaml.Node)
 	walk = func(path string, node *yaml.Node) {
@@ -152,6 +158,9 @@ func (r *Resource) sourceProblems() []Problem {
 			}
 			if severity, message := judgeScalar(field, child.value); message != "" {
 				problems = append(problems, r.problem(severity, field, "%s", message))
+			}
+			if isBareDate(child.value) && strings.HasPrefix(field, "spec.") {
+				r.bareDates = append(r.bareDates, field)
 			}
 			if field != "status" {
 				walk(field, child.value)

@@ -36,6 +36,7 @@ func (s *Set) Validate(ctx context.Context, scratch *graphstore.Store) ([]Proble
 	}
 	for _, r := range s.Resources {
 		v.checkDependencies(r)
+		v.checkBareDates(r)
 		if run.outcomes[r].Err == nil {
 			v.passOnWarnings(r)
 		} else if err := v.explainFailure(ctx, r); err != nil {
@@ -61,7 +62,7 @@ func (v *validator) add(p Problem) { v.found = append(v.found, p) }
 // addFault adds a fault unless the API server has refused its field or a part of it, which says it better.
 func (v *validator) addFault(r *Resource, f fault) {
 	// The fields of something that is no object are all missing, which is no news either.
-	_, nearest, isExact := r.source.find(f.field)
+	_, nearest, isExact := r.layerOf(f.field).find(f.field)
 	isInsideScalar := !isExact && nearest.Kind == yaml.ScalarNode && len(r.refused) > 0
 	if !r.isRefused(f.field) && !isInsideScalar {
 		v.add(r.wrongValue(f.field, f.text))

@@ -86,6 +86,7 @@ spec:
                   pattern: ^[^.\n]+$
                   type: string
                 maxItems: 256
+                nullable: true
                 type: array
                 x-kubernetes-list-type: set
               name:
@@ -138,6 +139,7 @@ spec:
                   - type
                   type: object
                 maxItems: 256
+                nullable: true
                 type: array
                 x-kubernetes-list-map-keys:
                 - name

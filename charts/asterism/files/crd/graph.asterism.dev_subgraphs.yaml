@@ -98,6 +98,7 @@ spec:
                   - name
                   type: object
                 maxItems: 64
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
               driftPolicy:
@@ -127,7 +128,9 @@ spec:
                         Properties replaces the edge's whole record, so a property that is left out takes its default
                         or NULL. A value must be of the property's type, ISO 8601 text for the time types, null, or
                         {expr: ...} with an nGQL expression that is evaluated once.
+                      nullable: true
                       type: object
+                      x-kubernetes-map-type: atomic
                       x-kubernetes-preserve-unknown-fields: true
                     rank:
                       description: Rank tells apart the edges of one type between
@@ -176,6 +179,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -213,6 +217,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -231,6 +236,7 @@ spec:
                       update
                     rule: '!has(self.ifNotExists) || !self.ifNotExists || !(has(self.upsert)
                       || has(self.update))'
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
               space:
@@ -254,6 +260,7 @@ spec:
                     tags:
                       additionalProperties:
                         type: object
+                        x-kubernetes-map-type: atomic
                         x-kubernetes-preserve-unknown-fields: true
                       description: |-
                         Tags gives the properties of each tag, by the tag's nGQL name; write {} for none. Each replaces
@@ -300,6 +307,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -344,6 +352,7 @@ spec:
                             minLength: 1
                             type: string
                           maxItems: 32
+                          nullable: true
                           type: array
                           x-kubernetes-list-type: atomic
                       required:
@@ -363,6 +372,7 @@ spec:
                       (has(self.update) ? 1 : 0) == 1'
                   - message: ifNotExists goes with tags, not with upsert or update
                     rule: has(self.tags) || !has(self.ifNotExists) || !self.ifNotExists
+                nullable: true
                 type: array
                 x-kubernetes-list-type: atomic
             required:
