@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
 	"k8s.io/apimachinery/pkg/api/meta"
 	"k8s.io/apimachinery/pkg/types"
 
@@ -24,10 +25,10 @@ type Rules struct {
 // Rules registers the metrics of Rules.
 func (m *Metrics) Rules() *Rules {
 	return &Rules{
-		violations: m.factory.NewGaugeVec(prometheus.GaugeOpts{
+		violations: promauto.With(m.registry).NewGaugeVec(prometheus.GaugeOpts{
 			Name: "asterism_rule_violations", Help: "Violations of each Rule. One that cannot be judged has no series.",
 		}, []string{"namespace", "rule", "severity"}),
-		runs: m.factory.NewHistogram(prometheus.HistogramOpts{
+		runs: promauto.With(m.registry).NewHistogram(prometheus.HistogramOpts{
 			Name: "asterism_rule_duration_seconds", Help: "Time that the queries of Rules ran for.", Buckets: prometheus.ExponentialBuckets(0.001, 2, 15),
 		}),
 		severities: map[types.NamespacedName]v1alpha1.Severity{},
