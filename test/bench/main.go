@@ -29,6 +29,7 @@ var rows = []struct {
 }{
 	{"upsert", upsertDistinctEdges}, {"hot", upsertOneEdge}, {"latency", upsertAlone}, {"bulk", insertInBulk},
 	{"hops", countThreeHops}, {"lookup", lookUpByIndex}, {"resources", reconcileResources},
+	{"questions", askTenQuestions}, {"peers", askPeers}, {"busy", askBesideWrites}, {"mirror", mirrorLargeCatalog},
 	{"partition", cutOffAMember},
 	{"startup", startPlugin},
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/jackc/pgx/v5"
+	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/query"
@@ -45,8 +46,8 @@ func (b *bench) fill(store *graphstore.Store, count int, op func(int) graphstore
 	return store
 }
 
-func (b *bench) storeOf(graph [][]int) *graphstore.Store {
-	return b.fill(b.store(fmt.Sprint("/graph", len(graph))), len(graph)*outDegree, func(i int) graphstore.Op {
+func (b *bench) storeOf(client *clientv3.Client, graph [][]int) *graphstore.Store {
+	return b.fill(b.storeOn(client, fmt.Sprint("/graph", len(graph))), len(graph)*outDegree, func(i int) graphstore.Op {
 		return insert(edge(i/outDegree, graph[i/outDegree][i%outDegree]), i)
 	})
 }
@@ -99,12 +100,19 @@ func (b *bench) threeHopsInNGQL(graph [][]int, store *graphstore.Store) func() f
 
 func countThreeHops(b *bench) {
 	small, large := randomGraph(10_000), randomGraph(100_000)
-	smallStore, largeStore := b.mirror(b.storeOf(small)), b.storeOf(large)
+	smallStore, largeStore := b.mirror(b.storeOf(b.etcd, small)), b.storeOf(b.etcd, large)
 	before := liveHeap()
 	b.mirror(largeStore)
 	bytesPerEdge := (liveHeap() - before) / float64(len(large)*outDegree)
 
-	contenders := []func() float64{b.threeHopsInNGQL(large, largeStore), b.threeHopsInNGQL(small, smallStore)}
+	roundTrip := latency(queries, func(int) error {
+		_, err := largeStore.Snapshot(b.ctx)
+		return err
+	})
+	contenders := []func() float64{
+		b.threeHopsInNGQL(large, largeStore), b.threeHopsInNGQL(small, smallStore),
+		b.threeHopsInNGQL(large, b.mirror(b.storeOf(b.embedded(), large))), roundTrip,
+	}
 	if pg := b.postgres(); pg != nil {
 		must(pg.Exec(b.ctx, "CREATE TABLE e (src bigint, dst bigint, n bigint)"))
 		must(pg.CopyFrom(b.ctx, pgx.Identifier{"e"}, []string{"src", "dst", "n"}, pgx.CopyFromSlice(len(large)*outDegree, func(i int) ([]any, error) {
@@ -119,11 +127,16 @@ func countThreeHops(b *bench) {
 		}))
 	}
 	times := medians(contenders...)
-	compare("3-hop distinct count in nGQL, 1M edges", milliseconds, times[0], "100k edges", times[1], atMost(1.5))
-	if len(times) > 2 {
-		compare("the same, one reader", perSecond, 1000/times[0], "PostgreSQL", 1000/times[2], atLeast(2))
+	external, embedded := times[0], times[2]
+	compare("3-hop distinct count in nGQL, 1M edges", milliseconds, external, "100k edges", times[1], atMost(1.5))
+	state("of that, the round trip to an external etcd", milliseconds, times[3], target{})
+	if len(times) > 4 {
+		compare("the same, one reader, external etcd", perSecond, 1000/external, "PostgreSQL", 1000/times[4], atLeast(2))
+		compare("the same, one reader, embedded etcd", perSecond, 1000/embedded, "PostgreSQL", 1000/times[4], atLeast(5))
+	} else {
+		state("the same, embedded etcd", milliseconds, embedded, target{})
 	}
-	state("heap of the mirror, 1M edges", "%.0f bytes an edge", bytesPerEdge, atMost(400))
+	state("heap of the mirror, 1M edges", "%.0f bytes an edge", bytesPerEdge, atMost(252))
 	status := must(b.etcd.Status(b.ctx, b.endpoint))
 	state("etcd's database", "%.0f bytes an edge", float64(status.DbSizeInUse)/float64((len(small)+len(large))*outDegree), target{})
 }

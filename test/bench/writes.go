@@ -27,8 +27,10 @@ var (
 )
 
 // store opens a store under a prefix of its own, with the tag v(n int) and the edge type e(n int DEFAULT 0).
-func (b *bench) store(prefix string) *graphstore.Store {
-	store := must(graphstore.Open(b.ctx, b.etcd, graphstore.Options{Prefix: prefix}))
+func (b *bench) store(prefix string) *graphstore.Store { return b.storeOn(b.etcd, prefix) }
+
+func (b *bench) storeOn(client *clientv3.Client, prefix string) *graphstore.Store {
+	store := must(graphstore.Open(b.ctx, client, graphstore.Options{Prefix: prefix}))
 	b.later(store.Close)
 	n := []graphstore.Property{{Name: "n", Type: graphstore.TypeInt64, Default: "0"}}
 	must(store.CreateSpace(b.ctx, space, graphstore.SpaceDefinition{VIDType: graphstore.TypeInt64},
