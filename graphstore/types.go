@@ -27,12 +27,16 @@ type (
 	DateTime = value.DateTime
 	// Duration has the fields Months, Seconds and Microseconds.
 	Duration = value.Duration
+	// List is a []Value that holds the items of a list. A write may give one to a set property too.
+	List = value.List
+	// Set is a []Value that holds the items of a set. Those that the store returns are sorted and distinct.
+	Set = value.Set
 )
 
 // Type is the type of a property or of a space's VIDs, by its nGQL name in lower case.
 type Type string
 
-// The types, apart from FixedString.
+// The types, apart from those of FixedString, ListOf and SetOf.
 const (
 	TypeBool      Type = "bool"
 	TypeInt8      Type = "int8"
@@ -52,6 +56,12 @@ const (
 // FixedString returns the type of strings of at most the given number of bytes.
 func FixedString(bytes int) Type { return Type(schema.FixedString(bytes)) }
 
+// ListOf returns the type of lists, such as list<string>. Their items cannot be lists or sets, nor NULL.
+func ListOf(item Type) Type { return Type(schema.ListOf(schema.Type(item))) }
+
+// SetOf is ListOf for sets, which keep each item once and in no order of their own.
+func SetOf(item Type) Type { return Type(schema.SetOf(schema.Type(item))) }
+
 // ParseType reads a type's name in any case; `int` is int64.
 func ParseType(name string) (Type, error) {
 	t, err := schema.ParseType(name)
@@ -60,6 +70,9 @@ func ParseType(name string) (Type, error) {
 
 // Length returns n for fixed_string(n), and 0 for every other type.
 func (t Type) Length() int { return schema.Type(t).Length() }
+
+// Item returns the type of the items of a list or a set, and "" for every other type.
+func (t Type) Item() Type { return Type(schema.Type(t).Item()) }
 
 // Zero returns the zero value of the Go type that t's values have, or nil if t is no type.
 func (t Type) Zero() Value { return schema.Type(t).Zero() }

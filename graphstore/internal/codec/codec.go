@@ -7,8 +7,9 @@
 //	        | 's' uvarint(length) bytes
 //	        | 'D' varint | 'T' varint | 'S' varint    days; microseconds of the day; of the epoch
 //	        | 'P' varint varint varint           months, seconds, microseconds
-//	        | 'l' uvarint(n) value*n             lists and maps occur only in receipts' yields
-//	        | 'm' uvarint(n) (text value)*n      sorted by key; text is a string without its 's'
+//	        | 'l' uvarint(n) value*n             a list
+//	        | 'u' uvarint(n) value*n             a set, sorted (since format 2)
+//	        | 'm' uvarint(n) (text value)*n      a map, only in receipts' yields; sorted by key; text is a string without its 's'
 //
 // Columns go by id, not by name or position, which is why an ALTER rewrites no record.
 package codec
@@ -34,7 +35,7 @@ func AppendColumn(record []byte, id uint32, v value.Value) []byte {
 	return AppendValue(binary.AppendUvarint(record, uint64(id)), v)
 }
 
-// AppendValue appends v. A set becomes a list, and a vertex, an edge or a path its text.
+// AppendValue appends v. A vertex, an edge or a path becomes its text.
 func AppendValue(b []byte, v value.Value) []byte {
 	switch v := v.(type) {
 	case value.Null:
@@ -60,13 +61,9 @@ func AppendValue(b []byte, v value.Value) []byte {
 		b = binary.AppendVarint(append(b, 'P'), v.Months)
 		return binary.AppendVarint(binary.AppendVarint(b, v.Seconds), v.Microseconds)
 	case value.Set:
-		return AppendValue(b, value.List(v))
+		return appendItems(append(b, 'u'), v)
 	case value.List:
-		b = binary.AppendUvarint(append(b, 'l'), uint64(len(v)))
-		for _, item := range v {
-			b = AppendValue(b, item)
-		}
-		return b
+		return appendItems(append(b, 'l'), v)
 	case value.Map:
 		b = binary.AppendUvarint(append(b, 'm'), uint64(len(v)))
 		for _, key := range slices.Sorted(maps.Keys(v)) {
@@ -76,6 +73,14 @@ func AppendValue(b []byte, v value.Value) []byte {
 	default:
 		return appendText(append(b, 's'), v.String())
 	}
+}
+
+func appendItems(b []byte, items []value.Value) []byte {
+	b = binary.AppendUvarint(b, uint64(len(items)))
+	for _, item := range items {
+		b = AppendValue(b, item)
+	}
+	return b
 }
 
 func appendText(b []byte, text string) []byte {
@@ -139,6 +144,14 @@ func (d *decoder) varint() int64 {
 	return int64(n>>1) ^ -int64(n&1)
 }
 
+func (d *decoder) items(depth int) []value.Value {
+	items := []value.Value{}
+	for n := d.uvarint(); n > 0 && !d.failed; n-- {
+		items = append(items, d.value(depth+1))
+	}
+	return items
+}
+
 func (d *decoder) value(depth int) value.Value {
 	if depth > maxDepth {
 		d.fail()
@@ -167,11 +180,9 @@ func (d *decoder) value(depth int) value.Value {
 	case "P":
 		return value.Duration{Months: d.varint(), Seconds: d.varint(), Microseconds: d.varint()}
 	case "l":
-		list := value.List{}
-		for n := d.uvarint(); n > 0 && !d.failed; n-- {
-			list = append(list, d.value(depth+1))
-		}
-		return list
+		return value.List(d.items(depth))
+	case "u":
+		return value.Set(d.items(depth))
 	case "m":
 		entries := value.Map{}
 		for n := d.uvarint(); n > 0 && !d.failed; n-- {

@@ -156,6 +156,11 @@ func normalize(p Property) (_ Property, byDefault value.Value, err error) {
 	if err != nil {
 		return p, nil, fault.OfExpression(fault.InvalidExpression, fmt.Errorf("the default of property %s: %w", p.Name, err))
 	}
+	if p.Type.Item() != "" { // so that [] serves a set too
+		if byDefault, _, err = p.Convert(byDefault); err != nil {
+			return p, nil, err
+		}
+	}
 	if kind := value.KindOf(byDefault); kind != value.KindNull && kind != p.Type.Kind() {
 		return p, nil, fault.Errorf(fault.InvalidValue, "property %s is of type %s, but its default is the %s %.80s", p.Name, p.Type, kind, byDefault)
 	}

@@ -147,11 +147,16 @@ func (s *Schema) Carry(before, after, onto string) string {
 		return onto
 	}
 	for i := range row {
-		if old[i] != changed[i] {
+		if !identical(old[i], changed[i]) {
 			row[i] = changed[i]
 		}
 	}
 	return s.Encode(row)
+}
+
+// identical reports whether a and b are stored alike. Unlike ==, it takes lists, sets and NaN.
+func identical(a, b value.Value) bool {
+	return bytes.Equal(codec.AppendValue(nil, a), codec.AppendValue(nil, b))
 }
 
 // CheckStored reports a value of row that no write could have stored.
@@ -161,7 +166,7 @@ func (s *Schema) CheckStored(row []value.Value) error {
 		if err != nil {
 			return err
 		}
-		if !bytes.Equal(codec.AppendValue(nil, converted), codec.AppendValue(nil, row[i])) {
+		if !identical(converted, row[i]) {
 			return fmt.Errorf("property %s is of type %s but holds %.80s; write it again", p.Name, p.Type, row[i])
 		}
 	}

@@ -14,7 +14,7 @@ import (
 // Type is the type of a property or of a space's VIDs, by its nGQL name in lower case.
 type Type string
 
-// The types, apart from FixedString.
+// The types, apart from those of FixedString, ListOf and SetOf.
 const (
 	TypeBool      Type = "bool"
 	TypeInt8      Type = "int8"
@@ -44,17 +44,25 @@ func FixedString(bytes int) Type { return Type(fixedStringOpen + strconv.Itoa(by
 
 // ParseType reads a type's name in any case; `int` is int64.
 func ParseType(name string) (Type, error) {
-	t := Type(strings.ToLower(name))
-	switch {
-	case t == "int":
-		return TypeInt64, nil
-	case t.Length() > 0:
-		return FixedString(t.Length()), nil
-	case t.Zero() != nil:
+	lower := strings.ToLower(name)
+	if t, ok := parseScalar(Type(lower)); ok {
+		return t, nil
+	}
+	if t, ok := parseCollection(lower); ok {
 		return t, nil
 	}
 	return "", fault.Errorf(fault.InvalidValue, "%q is not a type; use bool, int8, int16, int32, int64, float, double, string, "+
-		"fixed_string(1 to %d), timestamp, date, time, datetime or duration", name, MaxFixedString)
+		"fixed_string(1 to %d), timestamp, date, time, datetime or duration, or LIST<T> or SET<T> of one of those", name, MaxFixedString)
+}
+
+func parseScalar(t Type) (Type, bool) {
+	switch {
+	case t == "int":
+		return TypeInt64, true
+	case t.Length() > 0:
+		return FixedString(t.Length()), true
+	}
+	return t, t.Item() == "" && t.Zero() != nil
 }
 
 // Length returns n for fixed_string(n), and 0 for every other type.
@@ -88,10 +96,15 @@ func (t Type) Zero() value.Value {
 	case TypeDuration:
 		return value.Duration{}
 	}
-	if t == TypeString || t.Length() > 0 {
+	switch item := t.Item(); {
+	case t == TypeString || t.Length() > 0:
 		return value.String("")
+	case item == "" || item.Item() != "" || item.Zero() == nil:
+		return nil
+	case t.isSet():
+		return value.Set{}
 	}
-	return nil
+	return value.List{}
 }
 
 // Kind returns the kind of t's values.
@@ -119,6 +132,8 @@ func (t Type) widensTo(wider Type) bool {
 		return true
 	case t.Kind() != wider.Kind() || t == TypeTimestamp || wider == TypeTimestamp:
 		return false
+	case t.Item() != "":
+		return t.Item().widensTo(wider.Item())
 	case t.Kind() == value.KindInt:
 		_, from := t.intRange()
 		_, to := wider.intRange()
@@ -135,6 +150,9 @@ func (p Property) Convert(v value.Value) (stored value.Value, warning string, er
 			return nil, "", fault.Errorf(fault.InvalidValue, "property %s is NOT NULL and cannot be NULL; give it a value", p.Name)
 		}
 		return value.Null{}, "", nil
+	}
+	if p.Type.Item() != "" {
+		return p.convertItems(v)
 	}
 	stored = promote(v, p.Type)
 	if value.KindOf(stored) != p.Type.Kind() {

@@ -62,6 +62,8 @@ var joinable = kindsOf(value.KindString, value.KindInt, value.KindFloat, value.K
 
 func add(env *Env, a, b value.Value) value.Value {
 	switch x, y := value.KindOf(a), value.KindOf(b); {
+	case x == value.KindSet:
+		return union(env, a.(value.Set), b)
 	case x == value.KindList || y == value.KindList:
 		return concatLists(env, a, b)
 	case (x == value.KindString || y == value.KindString) && joinable.admits(x) && joinable.admits(y):
@@ -97,6 +99,9 @@ func concatLists(env *Env, a, b value.Value) value.Value {
 
 func subtract(env *Env, a, b value.Value) value.Value {
 	switch x, y := value.KindOf(a), value.KindOf(b); {
+	case collections.admits(x) && collections.admits(y):
+		unwanted, _ := value.Items(b)
+		return without(env, a, unwanted)
 	case y == value.KindDuration:
 		opposite := negate(env, b)
 		if d, ok := opposite.(value.Duration); ok {

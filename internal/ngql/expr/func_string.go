@@ -36,7 +36,6 @@ var stringFunctions = map[string]function{
 	"rpad":      padding(func(s, pad string) string { return s + pad }),
 	"substr":    {params: takes(strs, ints, ints), optional: 1, result: value.KindString, body: substring},
 	"substring": {params: takes(strs, ints, ints), optional: 1, result: value.KindString, body: substring},
-	"replace":   {params: takes(strs, strs, strs), result: value.KindString, body: replace},
 	"split":     {params: takes(strs, strs), result: value.KindList, body: split},
 	"extract":   {params: takes(strs, strs), result: value.KindList, body: extract},
 	"concat":    {params: takes(anyKind), variadic: true, result: value.KindString, body: concat},
@@ -99,6 +98,9 @@ func padding(attach func(s, pad string) string) function {
 		return value.String(attach(s, prefix(strings.Repeat(pad, int(copies)), missing)))
 	}}
 }
+
+// replaceText is the function replace where its first argument is a string.
+var replaceText = function{params: takes(strs, strs, strs), result: value.KindString, body: replace}
 
 func replace(env *Env, args []value.Value) value.Value {
 	s, old, with := str(args[0]), str(args[1]), str(args[2])

@@ -51,7 +51,7 @@ func takes(params ...kinds) []kinds { return params }
 // functions holds every function by its name in lower case.
 var functions = func() map[string]function {
 	all := map[string]function{}
-	for _, group := range []map[string]function{mathFunctions, stringFunctions, listFunctions, timeFunctions, conversions, graphFunctions} {
+	for _, group := range []map[string]function{mathFunctions, stringFunctions, listFunctions, itemFunctions, timeFunctions, conversions, graphFunctions} {
 		maps.Copy(all, group)
 	}
 	return all
@@ -96,6 +96,9 @@ func (c *compiler) call(e *syntax.Call) *Expr {
 		return c.refuse(e, "%s takes %s, not %d", e.Name, f.arity(), len(e.Args))
 	}
 	args := c.compileAll(e.Args)
+	if name == "replace" && args[0].Kind == value.KindString {
+		f = replaceText
+	}
 	for i, arg := range args {
 		if !f.param(i).admits(arg.Kind) {
 			return c.refuse(e.Args[i], "argument %d of %s must be of type %s, not %s", i+1, e.Name, f.param(i), arg.Kind)

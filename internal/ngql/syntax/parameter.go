@@ -146,18 +146,20 @@ var literalCalls = []string{"date", "time", "datetime", "duration", "timestamp",
 // It does not take 2024-05-01, (5) or 5#6, which are more likely to be plain text.
 func ParseLiteral(text string) (Expr, bool) {
 	e, err := ParseExpr(text)
-	if err != nil || hasComment(text) || strings.HasPrefix(strings.TrimSpace(text), "(") {
+	if err != nil || hasComment(text) || strings.HasPrefix(strings.TrimSpace(text), "(") || Find(e, isComputed) != nil {
 		return nil, false
 	}
-	return e, Find(e, func(e Expr) bool {
-		switch e := e.(type) {
-		case *Const, *List, *Map:
-			return false
-		case *Call:
-			return len(e.Args) != 1 || !slices.Contains(literalCalls, e.Function())
-		}
-		return true
-	}) == nil
+	return e, true
+}
+
+func isComputed(e Expr) bool {
+	switch e := e.(type) {
+	case *Const, *List, *Map:
+		return false
+	case *Call:
+		return len(e.Args) != 1 || !slices.Contains(literalCalls, e.Function())
+	}
+	return true
 }
 
 func hasComment(text string) bool {

@@ -247,9 +247,26 @@ func (p *parser) propertyDefs() []PropertyDef {
 
 var typeNames = strings.Fields("bool int int8 int16 int32 int64 float double string fixed_string timestamp date time datetime duration")
 
+// typeName reads: scalarType | (LIST | SET) "<" scalarType ">"
 func (p *parser) typeName() string {
-	if p.at("geography") || p.at("list") || p.at("set") {
-		p.fail(diag.Unsupported, p.tok.pos, "properties of type %s are not supported", strings.ToLower(p.tok.text))
+	collection := p.acceptAny("list", "set")
+	if collection == "" {
+		return p.scalarType()
+	}
+	if !p.accept("<") {
+		p.unexpected("the type of the items, as in " + strings.ToUpper(collection) + "<string>")
+	}
+	if p.at("list") || p.at("set") {
+		p.fail(diag.Unsupported, p.tok.pos, "the items of a property cannot be lists or sets; keep those as vertices of their own")
+	}
+	item := p.scalarType()
+	p.expect(">")
+	return collection + "<" + item + ">"
+}
+
+func (p *parser) scalarType() string {
+	if p.at("geography") {
+		p.fail(diag.Unsupported, p.tok.pos, "properties of type geography are not supported")
 	}
 	switch name := p.acceptAny(typeNames...); name {
 	case "":

@@ -8,7 +8,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
-	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/query/catalog"
 )
 
 // String returns the diff for people, or "" if it is empty. A line starts with + for what is new,
@@ -101,17 +101,7 @@ func schemaDetails(schema *graphstore.SchemaDefinition) []detail {
 	}
 	var details []detail
 	for _, p := range schema.Properties {
-		text := string(p.Type)
-		if p.NotNull {
-			text += " NOT NULL"
-		}
-		if p.Default != "" {
-			text += " DEFAULT " + p.Default
-		}
-		if p.Comment != "" {
-			text += " COMMENT " + syntax.Literal(graphstore.String(p.Comment))
-		}
-		details = append(details, detail{p.Name, text})
+		details = append(details, detail{p.Name, catalog.PropertySource(p, false)})
 	}
 	return withComment(details, schema.Comment)
 }

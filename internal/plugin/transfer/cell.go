@@ -42,6 +42,8 @@ func parseCell(cell string, t graphstore.Type, n numbers) (value.Value, error) {
 		return value.ParseDateTime(text)
 	case value.Duration:
 		return value.ParseDuration(text)
+	case value.List, value.Set:
+		return parseItems(text, t.Item(), func(item string) (value.Value, error) { return parseCell(item, t.Item(), n) })
 	}
 	return nil, fmt.Errorf("this version cannot import the type %s", t)
 }
@@ -67,6 +69,9 @@ func about(text string, err error) error {
 
 // formatCell returns the cell that parseCell reads back as v. A key is never left empty.
 func formatCell(v value.Value, isKey bool) string {
+	if items, ok := value.Items(v); ok {
+		v = value.String(formatItems(items))
+	}
 	if s, ok := v.(value.String); ok && (strings.TrimSpace(string(s)) != string(s) || s == "" && isKey) {
 		return render.QuotedCell(string(s))
 	}

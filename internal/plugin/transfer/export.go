@@ -12,6 +12,7 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/plugin/render"
+	"github.com/asterism-graph/asterism/internal/query/catalog"
 )
 
 // Export writes out a space as it was at the revision that it was described at.
@@ -95,14 +96,14 @@ func (e Export) definitions() string {
 	var b strings.Builder
 	space := syntax.QuoteName(e.Space.Name)
 	fmt.Fprintf(&b, "CREATE SPACE IF NOT EXISTS %s (vid_type = %s)%s;\nUSE %[1]s;\n",
-		space, strings.ToUpper(string(e.Space.VIDType)), comment(" COMMENT = ", e.Space.Comment))
+		space, strings.ToUpper(string(e.Space.VIDType)), catalog.CommentClause(" COMMENT = ", e.Space.Comment))
 	for _, schema := range e.Space.Schemas {
 		columns := make([]string, len(schema.Properties))
 		for i, p := range schema.Properties {
-			columns[i] = columnDefinition(p)
+			columns[i] = syntax.QuoteName(p.Name) + " " + catalog.PropertySource(p, false)
 		}
 		fmt.Fprintf(&b, "CREATE %s IF NOT EXISTS %s(%s)%s;\n", strings.ToUpper(string(schema.Kind)),
-			syntax.QuoteName(schema.Name), strings.Join(columns, ", "), comment(" COMMENT = ", schema.Comment))
+			syntax.QuoteName(schema.Name), strings.Join(columns, ", "), catalog.CommentClause(" COMMENT = ", schema.Comment))
 	}
 	for _, index := range e.Space.Indexes {
 		fields := make([]string, len(index.Fields))
@@ -112,25 +113,7 @@ func (e Export) definitions() string {
 			}
 		}
 		fmt.Fprintf(&b, "CREATE %s INDEX IF NOT EXISTS %s ON %s(%s)%s;\n", strings.ToUpper(string(index.Kind)),
-			syntax.QuoteName(index.Name), syntax.QuoteName(index.Schema), strings.Join(fields, ", "), comment(" COMMENT ", index.Comment))
+			syntax.QuoteName(index.Name), syntax.QuoteName(index.Schema), strings.Join(fields, ", "), catalog.CommentClause(" COMMENT ", index.Comment))
 	}
 	return b.String()
-}
-
-func columnDefinition(p graphstore.Property) string {
-	text := syntax.QuoteName(p.Name) + " " + string(p.Type)
-	if p.NotNull {
-		text += " NOT NULL"
-	}
-	if p.Default != "" {
-		text += " DEFAULT " + p.Default
-	}
-	return text + comment(" COMMENT ", p.Comment)
-}
-
-func comment(clause, text string) string {
-	if text == "" {
-		return ""
-	}
-	return clause + syntax.Literal(value.String(text))
 }

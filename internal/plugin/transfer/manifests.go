@@ -136,6 +136,14 @@ func manifestValue(v value.Value) *yaml.Node {
 		if s := value.Text(v); utf8.ValidString(s) {
 			return text(s)
 		}
+	case value.List, value.Set:
+		items, _ := value.Items(v)
+		node := sequence(nil)
+		for _, item := range items {
+			node.Content = append(node.Content, manifestValue(item))
+		}
+		node.Style = yaml.FlowStyle
+		return node
 	}
 	return expression(syntax.Literal(v))
 }

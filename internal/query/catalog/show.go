@@ -110,7 +110,7 @@ func Describe(in *session.Session, s *syntax.Describe) (*exec.Plan, error) {
 		if p.NotNull {
 			nullable = "NO"
 		}
-		rows = append(rows, exec.Row{value.String(p.Name), value.String(p.Type), nullable, defaultOf(p), textOrNull(p.Comment)})
+		rows = append(rows, exec.Row{value.String(p.Name), value.String(describedType(p.Type)), nullable, defaultOf(p), textOrNull(p.Comment)})
 	}
 	return x.listing(rows, "Field", "Type", "Null", "Default", "Comment"), nil
 }
@@ -129,14 +129,6 @@ func defaultOf(p graphstore.Property) value.Value {
 	return textOrNull(p.Default)
 }
 
-// commentClause returns the comment as a literal after prefix, or nothing if it is empty.
-func commentClause(prefix, comment string) string {
-	if comment == "" {
-		return ""
-	}
-	return prefix + syntax.Literal(value.String(comment))
-}
-
 // parenthesized lays out a list as SHOW CREATE does, an entry to a line.
 func parenthesized(entries []string) string {
 	if len(entries) == 0 {
@@ -148,17 +140,10 @@ func parenthesized(entries []string) string {
 func schemaSource(object syntax.Object, schema *graphstore.Schema) string {
 	var entries []string
 	for _, p := range schema.Properties {
-		entry := syntax.Backquote(p.Name) + " " + string(p.Type)
-		if p.NotNull {
-			entry += " NOT"
-		}
-		if entry += " NULL"; p.Default != "" {
-			entry += " DEFAULT " + p.Default
-		}
-		entries = append(entries, entry+commentClause(" COMMENT ", p.Comment))
+		entries = append(entries, syntax.Backquote(p.Name)+" "+PropertySource(p, true))
 	}
 	return fmt.Sprintf(`CREATE %s %s %s ttl_duration = 0, ttl_col = ""%s`,
-		object, syntax.Backquote(schema.Name), parenthesized(entries), commentClause(", comment = ", schema.Comment))
+		object, syntax.Backquote(schema.Name), parenthesized(entries), CommentClause(", comment = ", schema.Comment))
 }
 
 func (x catalog) describeSpace(s *syntax.Describe) (*exec.Plan, error) {
@@ -170,7 +155,7 @@ func (x catalog) describeSpace(s *syntax.Describe) (*exec.Plan, error) {
 	if !s.AsSource {
 		return x.listing([]exec.Row{{name, value.String(vidType), textOrNull(space.Comment)}}, "Name", "Vid Type", "Comment"), nil
 	}
-	source := fmt.Sprintf("CREATE SPACE %s (vid_type = %s)%s", syntax.Backquote(space.Name), vidType, commentClause(" comment = ", space.Comment))
+	source := fmt.Sprintf("CREATE SPACE %s (vid_type = %s)%s", syntax.Backquote(space.Name), vidType, CommentClause(" comment = ", space.Comment))
 	return x.listing([]exec.Row{{name, value.String(source)}}, "Space", "Create Space"), nil
 }
 
@@ -197,7 +182,7 @@ func (x catalog) describeIndex(s *syntax.Describe) (*exec.Plan, error) {
 		return x.listing(rows, "Field", "Type"), nil
 	}
 	source := fmt.Sprintf("CREATE %s %s ON %s %s%s",
-		s.Object, syntax.Backquote(index.Name), syntax.Backquote(index.Schema), parenthesized(entries), commentClause(" comment ", index.Comment))
+		s.Object, syntax.Backquote(index.Name), syntax.Backquote(index.Schema), parenthesized(entries), CommentClause(" comment ", index.Comment))
 	heading := headings[s.Object] + " Index"
 	return x.listing([]exec.Row{{value.String(index.Name), value.String(source)}}, heading+" Name", "Create "+heading), nil
 }
