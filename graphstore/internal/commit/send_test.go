@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 	"github.com/asterism-graph/asterism/internal/must"
 )
 
@@ -111,5 +113,34 @@ func TestAChangeOfLeaderDoesNotFailAReadThatSharedTheBatch(t *testing.T) {
 	batch <- rpctypes.ErrTimeoutDueToLeaderFail
 	if got := g.await(requests...); !errors.Is(got[0].err, ErrOutcomeUnknown) || got[1].err != nil {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestAWideWriteOfMaxBytesFitsEtcdsDefaultLimit(t *testing.T) {
+	g := newGate(t)
+	// The guards name a revision as long as that of an old store. They fail, but only once etcd has taken the request.
+	for _, keyBytes := range []int{16, 130} {
+		for _, puts := range []bool{false, true} {
+			r := g.submit(func(t *Txn) error {
+				if t.Lost() > 0 {
+					return nil
+				}
+				each := 2 + keyBytes + OpOverhead
+				for i := 0; t.size()+1000*each < MaxBytes; {
+					for range 1000 {
+						key := fmt.Sprintf("%0*d", keyBytes, i)
+						if t.reads[key] = (guess{Entry: kv.Entry{Revision: 1 << 34}}); puts && i%2 == 1 {
+							delete(t.reads, key)
+							t.Put(key, "")
+						}
+						i++
+					}
+				}
+				t.Put("rest", "")
+				t.Put("rest", strings.Repeat("x", MaxBytes-t.size()))
+				return nil
+			})
+			must.Succeed(t, g.await(r)[0].err)
+		}
 	}
 }

@@ -105,13 +105,15 @@ func hasPut(writes map[string]kv.Entry) bool {
 	return false
 }
 
-// OpOverhead is an upper bound on the protobuf framing of a compare or an operation.
-const OpOverhead = 24
+// OpOverhead is the protobuf framing of a compare or an operation, at most. One with a long key or
+// value takes up to three bytes more, but too few of those fit to use up the margin of MaxBytes.
+const OpOverhead = 12
 
 // size estimates the run's share of the request from above, else-branch aside.
 func (t *Txn) size() int {
 	perKey := len(t.batch.committer.etcd.Prefix) + OpOverhead
 	size := (len(t.reads) + len(t.shared) + len(t.writes) + 2*len(t.ranges)) * perKey
+	size += (len(t.reads) + 2*len(t.ranges)) / wideLeafOps * 2 * (perKey + OpOverhead) // the reads that abort a wide write
 	for key := range t.reads {
 		size += len(key)
 	}
