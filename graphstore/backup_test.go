@@ -124,7 +124,7 @@ func TestRestoreRefusesABadFileAndWritesNothing(t *testing.T) {
 	r.refused(r.restore(append(slices.Clone(file), 0)), Corrupt, "goes on after")
 	r.refused(r.restore([]byte("CREATE SPACE s(vid_type = INT64);")), Corrupt, "no backup")
 	r.refused(r.restore(archiveOf(archive.Header{Version: 2, StoreFormat: 1})), UnsupportedFormat, "upgrade")
-	r.refused(r.restore(archiveOf(archive.Header{Version: 1, StoreFormat: 2})), UnsupportedFormat, "upgrade")
+	r.refused(r.restore(archiveOf(archive.Header{Version: 1, StoreFormat: formatVersion + 1})), UnsupportedFormat, "upgrade")
 	for _, stray := range []string{keys.Format, keys.Receipt("b", "Edge", "e"), keys.Space(1) + "x", keys.Catalog("a", "damaged")} {
 		r.refused(r.restore(archiveOf(archive.Header{Version: 1, StoreFormat: 1, Namespace: "a"}, stray, "{")), Corrupt, "makes no sense")
 	}

@@ -157,8 +157,12 @@ func (c *checker) checkData(ctx context.Context) error {
 			c.checkRecord(at, entry.Value)
 		case ok && section == keys.Incoming && at.IsEdge():
 			c.checkOtherHalf(at, at.Path, "only at its destination; insert it again")
-		case ok && section == keys.Claims:
-			if err := c.checkClaims(ctx, at, entry); err != nil {
+		case ok && section == keys.Declarations:
+			if err := c.checkDeclarations(ctx, at, entry); err != nil {
+				return err
+			}
+		case section == keys.OlderDeclarations:
+			if err := c.checkOlderDeclaration(ctx, key, entry); err != nil {
 				return err
 			}
 		default:

@@ -6,6 +6,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
@@ -30,7 +31,7 @@ func (d *declaredRecords) of(ctx context.Context, snapshot *Snapshot, owner Owne
 	if err != nil {
 		return nil, err
 	}
-	receipt, _ := decodeReceipt(entries[0])
+	receipt, _ := ownership.DecodeReceipt(entries[0])
 	records := map[string]bool{}
 	for _, item := range receipt.Items {
 		if item.Declares {
@@ -44,31 +45,45 @@ func (d *declaredRecords) of(ctx context.Context, snapshot *Snapshot, owner Owne
 	return records, nil
 }
 
-func (c *checker) checkClaims(ctx context.Context, at schema.Slot, entry kv.Entry) error {
-	claims := decodeClaims(entry)
-	winner := claims.winner()
+func (c *checker) checkDeclarations(ctx context.Context, at schema.Slot, entry kv.Entry) error {
+	head := ownership.DecodeHead(entry)
+	winner := head.Winner()
 	if winner == nil {
 		c.fault(DamagedValue, at.Key, "the record's declarations cannot be decoded; %s", reapply)
 		return nil
 	}
-	for _, d := range claims.Declarations {
-		records, err := c.declared.of(ctx, c.snapshot, d.Owner)
-		if err != nil {
+	for _, d := range head.Latest {
+		if err := c.checkHasReceipt(ctx, at, Owner(d.Owner)); err != nil {
 			return err
-		}
-		if !records[at.Path] {
-			c.fault(OrphanedDeclaration, at.Key, "%s declares the record, but has no receipt for it; apply that resource again", d.Owner)
 		}
 	}
 	if winner.ReportDrift {
 		return nil
 	}
 	c.later(func(found []kv.Entry) {
-		if !found[0].Exists() || !winner.IfNotExists && !at.Of.Same(found[0].Value, claims.due()) {
+		if !found[0].Exists() || !winner.IfNotExists && !at.Of.Same(found[0].Value, head.Due()) {
 			c.fault(UncorrectedDrift, at.Key, "the record is not as %s declares it; %s", winner.Owner, reapply)
 		}
 	}, at.Path)
 	return nil
+}
+
+func (c *checker) checkOlderDeclaration(ctx context.Context, key string, entry kv.Entry) error {
+	owner, record, ok := ownership.ParseLink(key, entry)
+	at, isRecord := c.space.def.SlotAt(record)
+	if !ok || !isRecord {
+		c.fault(DamagedValue, c.quote(key), "the declaration cannot be decoded; delete the key from etcd, and %s", reapply)
+		return nil
+	}
+	return c.checkHasReceipt(ctx, at, Owner(owner))
+}
+
+func (c *checker) checkHasReceipt(ctx context.Context, at schema.Slot, owner Owner) error {
+	records, err := c.declared.of(ctx, c.snapshot, owner)
+	if err == nil && !records[at.Path] {
+		c.fault(OrphanedDeclaration, at.Key, "%s declares the record, but has no receipt for it; apply that resource again", owner)
+	}
+	return err
 }
 
 // managers returns the resources that declare the space or one of its schemas.
@@ -83,7 +98,7 @@ func (s *Space) managers() []Owner {
 func (c *checker) checkManagers(ctx context.Context) error {
 	for _, owner := range c.space.managers() {
 		c.later(func(found []kv.Entry) {
-			if receipt, _ := decodeReceipt(found[0]); len(receipt.Items) == 0 {
+			if receipt, _ := ownership.DecodeReceipt(found[0]); len(receipt.Items) == 0 {
 				c.fault(OrphanedDeclaration, owner, "the resource manages a definition, but has no receipt; apply it again")
 			}
 		}, owner.key())
@@ -96,7 +111,7 @@ func (c *checker) checkReceipts(ctx context.Context) error {
 	return c.snapshot.scanPrefix(ctx, keys.ReceiptsIn(c.space.Namespace), func(key string, entry kv.Entry) error {
 		namespace, kind, name, isReceipt := keys.ParseReceipt(key)
 		owner := Owner{namespace, kind, name}
-		switch receipt, ok := decodeReceipt(entry); {
+		switch receipt, ok := ownership.DecodeReceipt(entry); {
 		case !isReceipt:
 			c.fault(DamagedKey, c.quote(key), "the key names no resource; delete it from etcd")
 		case !ok:
@@ -121,8 +136,8 @@ func (c *checker) checkDeclared(owner Owner, record string) {
 		return
 	}
 	c.later(func(found []kv.Entry) {
-		if decodeClaims(found[0]).of(owner) == nil {
+		if head := ownership.DecodeHead(found[0]); !head.Has(schema.Owner(owner), found[1]) {
 			c.fault(OrphanedReceipt, owner, "the receipt is for a declaration of %s that the space lacks; %s", at.Key, reapply)
 		}
-	}, keys.ClaimsOf(at.Path))
+	}, keys.DeclarationsOf(at.Path), ownership.LinkKey(at.Path, schema.Owner(owner)))
 }

@@ -27,11 +27,11 @@ func TestCheckNamesEachKindOfDamage(t *testing.T) {
 		"drift":            {func(r *rig) { r.write(Delete{declared}, Insert{Key: declared, Values: vals{"n": Int(2)}}) }, []string{`UncorrectedDrift t "b"`}},
 		"no receipt":       {func(r *rig) { r.tamper(owner.key()) }, []string{`OrphanedDeclaration t "b"`}},
 		"no manager":       {func(r *rig) { r.tamper(manager.key()) }, []string{`OrphanedDeclaration Tag/managed`}},
-		"no declaration":   {func(r *rig) { r.tamper(keys.ClaimsOf(r.slotOf(declared).Path)) }, []string{"OrphanedReceipt Subgraph/one"}},
+		"no declaration":   {func(r *rig) { r.tamper(keys.DeclarationsOf(r.slotOf(declared).Path)) }, []string{"OrphanedReceipt Subgraph/one"}},
 		"cleared":          {func(r *rig) { r.ok(r.ClearSpace(r.ctx, r.ref)) }, []string{"OrphanedReceipt Subgraph/one"}},
 		"bad receipt":      {func(r *rig) { r.tamper(owner.key(), "{") }, []string{`OrphanedDeclaration t "b"`, "DamagedValue Subgraph/one"}},
 		"bad declaration": {
-			func(r *rig) { r.tamper(keys.ClaimsOf(r.slotOf(declared).Path), "{") }, []string{`DamagedValue t "b"`, "OrphanedReceipt Subgraph/one"},
+			func(r *rig) { r.tamper(keys.DeclarationsOf(r.slotOf(declared).Path), "{") }, []string{`DamagedValue t "b"`, "OrphanedReceipt Subgraph/one"},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

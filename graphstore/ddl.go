@@ -268,7 +268,7 @@ func (t *txn) saveSpace(space *schema.Space) error {
 		return errorf(TooLarge, "the definitions of space %s would take more than %d KiB; spread them over several spaces", space.Name, maxCatalogBytes>>10)
 	}
 	if t.Get(space.Key()).Value != encoded {
-		t.stampFormat()
+		t.StampFormat()
 		t.Put(space.Key(), encoded)
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
+	"github.com/asterism-graph/asterism/graphstore/internal/write"
 )
 
 const (
@@ -105,7 +106,7 @@ func (s *Store) planDetach(ctx context.Context, ref SpaceRef, vids []Value) (*de
 }
 
 func (p *detachPlan) run(t *txn) (found bool, err error) {
-	space, err := t.space(p.space.SpaceRef)
+	space, err := t.Space(p.space.def.SpaceRef)
 	if err != nil {
 		return false, err
 	}
@@ -113,7 +114,7 @@ func (p *detachPlan) run(t *txn) (found bool, err error) {
 		return false, commit.ErrRangeChanged // there are edge types that the plan has not looked at
 	}
 	for _, edge := range p.edges {
-		t.deleteRecord(edge)
+		write.Delete(t.Txn, edge)
 	}
 	if !p.isLast {
 		return true, nil
@@ -124,7 +125,7 @@ func (p *detachPlan) run(t *txn) (found bool, err error) {
 	for _, def := range space.Schemas {
 		for i := 0; i < len(p.vids) && def.Kind == schema.Tag; i++ {
 			if at := def.Slot(schema.VertexKey(def.Name, p.vids[i])); t.Get(at.Path).Exists() {
-				t.deleteRecord(at)
+				write.Delete(t.Txn, at)
 			}
 		}
 	}

@@ -105,13 +105,17 @@ func TestThePresentFormatHoldsTheFixture(t *testing.T) {
 	r.ok(nil, os.WriteFile(filepath.Join(*writeFixtures, "backup"), r.backup(""), 0o644))
 }
 
-func TestAStoreOfFormat1Opens(t *testing.T) {
-	r := emptyRig(t).quietly()
-	for line := range strings.Lines(string(fixture(t, "store.txt"))) {
+func (r *rig) loadFixture() {
+	for line := range strings.Lines(string(fixture(r.t, "store.txt"))) {
 		var key, value string
 		r.ok(fmt.Sscanf(line, "%q %q", &key, &value))
 		r.ok(r.raw.Put(r.ctx, key, value))
 	}
+}
+
+func TestAStoreOfFormat1Opens(t *testing.T) {
+	r := emptyRig(t).quietly()
+	r.loadFixture()
 	r.verifyFixture()
 }
 

@@ -10,7 +10,9 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
+	"github.com/asterism-graph/asterism/graphstore/internal/write"
 )
 
 // This file lets resources manage spaces and schemas, as Apply lets them declare records. Several
@@ -19,12 +21,12 @@ import (
 // ApplySpace creates a space on behalf of a resource, or adopts the one of that name.
 func (s *Store) ApplySpace(ctx context.Context, v Version, name string, def SpaceDefinition) (Receipt, error) {
 	ref := SpaceRef{v.Namespace, name}
-	return s.manage(ctx, v, ref, digestOf(string(def.VIDType)+def.Comment), func(l *ledger, isNew bool) (Result, *Conflict, error) {
+	return s.manage(ctx, v, ref, digestOf(string(def.VIDType)+def.Comment), func(t ownedTxn, isNew bool) (Result, *Conflict, error) {
 		result := Unchanged
-		space, err := l.editSpace(ref)
+		space, err := t.graph.editSpace(ref)
 		if ReasonOf(err) == SpaceNotFound {
 			result = Inserted
-			space, err = l.newSpace(ref, def.internal())
+			space, err = t.graph.newSpace(ref, def.internal())
 		}
 		if err != nil {
 			return "", nil, err
@@ -36,7 +38,7 @@ func (s *Store) ApplySpace(ctx context.Context, v Version, name string, def Spac
 		if putLast(&space.ManagedBy, v.Owner, isNew) == v.Owner && space.Comment != def.Comment {
 			space.Comment, result = def.Comment, Updated
 		}
-		return result, nil, l.saveSpace(space)
+		return result, nil, t.graph.saveSpace(space)
 	})
 }
 
@@ -45,8 +47,8 @@ func (s *Store) ApplySpace(ctx context.Context, v Version, name string, def Spac
 // IncompatibleChange.
 func (s *Store) ApplySchema(ctx context.Context, v Version, spaceName string, def SchemaDefinition, drop []string) (Receipt, error) {
 	ref := SpaceRef{v.Namespace, spaceName}
-	return s.manage(ctx, v, ref, digestOf(encodeJSON(def.internal())), func(l *ledger, isNew bool) (Result, *Conflict, error) {
-		space, err := l.editSpace(ref)
+	return s.manage(ctx, v, ref, digestOf(def.internal().JSON()), func(t ownedTxn, isNew bool) (Result, *Conflict, error) {
+		space, err := t.graph.editSpace(ref)
 		if err != nil {
 			return "", nil, err
 		}
@@ -56,15 +58,15 @@ func (s *Store) ApplySchema(ctx context.Context, v Version, spaceName string, de
 				return "", nil, err
 			}
 			target.ManagedBy = []schema.Owner{schema.Owner(v.Owner)}
-			return Inserted, nil, l.saveSpace(space)
+			return Inserted, nil, t.graph.saveSpace(space)
 		}
 		if SchemaKind(target.Kind) != def.Kind {
 			return "", nil, errorf(IncompatibleChange, "space %s already has the %s, and tags and edge types cannot share a name", spaceName, target.Title())
 		}
 		ruler := putLast(&target.ManagedBy, v.Owner, isNew)
-		before := encodeJSON(target.Definition)
+		before := target.JSON()
 		err = target.Conform(def.internal(), drop)
-		switch differs := err != nil || encodeJSON(target.Definition) != before; {
+		switch differs := err != nil || target.JSON() != before; {
 		case differs && ruler != v.Owner:
 			return Unchanged, &Conflict{target.Title(), ruler}, nil
 		case err != nil:
@@ -72,37 +74,33 @@ func (s *Store) ApplySchema(ctx context.Context, v Version, spaceName string, de
 		case differs:
 			target.Version++
 			space.PruneIndexes()
-			return Updated, nil, l.saveSpace(space)
+			return Updated, nil, t.graph.saveSpace(space)
 		}
-		return Unchanged, nil, l.saveSpace(space)
+		return Unchanged, nil, t.graph.saveSpace(space)
 	})
 }
 
 // manage runs reconcile with the receipt of a resource whose definition has the given digest.
 func (s *Store) manage(ctx context.Context, v Version, ref SpaceRef, digest string,
-	reconcile func(l *ledger, isNew bool) (Result, *Conflict, error),
+	reconcile func(t ownedTxn, isNew bool) (Result, *Conflict, error),
 ) (Receipt, error) {
-	var receipt Receipt
-	outcome, err := s.transactAs(ctx, v, func(l *ledger) error {
-		isNew := len(l.old.Items) != 1 || l.old.Items[0].Digest != digest
-		result, conflict, err := reconcile(l, isNew)
-		if err != nil {
-			return err
+	var report ownership.Report
+	var conflict *Conflict
+	outcome, err := s.transactAs(ctx, v, func(t ownedTxn) (err error) {
+		var result Result
+		if result, conflict, err = reconcile(t, !t.HasDefined(digest)); err == nil {
+			report = t.SaveDefinition(ref.Name, digest, write.Result(result))
 		}
-		ran, items := isNew || result != Unchanged, l.old.Items
-		if ran {
-			items = []receiptItem{{Digest: digest, Result: result}}
-		}
-		receipt = Receipt{Space: ref, Commit: l.save(storedReceipt{Space: ref.Name, Items: items}, ran)}
-		if conflict != nil {
-			receipt.Conflicts = []Conflict{*conflict}
-		}
-		return nil
+		return err
 	})
 	if err != nil {
 		return Receipt{}, err
 	}
-	return receipt.stamp(outcome), nil
+	receipt := viewReceipt(v.Namespace, report, outcome)
+	if conflict != nil {
+		receipt.Conflicts = []Conflict{*conflict}
+	}
+	return receipt, nil
 }
 
 // putLast puts owner last among managers if it is new there or has something new to say, and
@@ -150,9 +148,9 @@ func (s *Store) unmanage(ctx context.Context, v Version, ref SpaceRef, schemaNam
 	if ReasonOf(err) == StoreFull && policy == DeleteData {
 		// A full etcd takes only deletes. So the data goes first, which makes room for the next attempt.
 		bulk := fence{etcd: s.etcd}
-		_, dryRun := s.transactAs(ctx, v, func(l *ledger) error {
-			bulk.format = l.GetShared(keys.Format).Revision
-			return cmp.Or(u.run(l), errEnough)
+		_, dryRun := s.transactAs(ctx, v, func(t ownedTxn) error {
+			bulk.format = t.GetShared(keys.Format).Revision
+			return cmp.Or(u.run(t), errEnough)
 		})
 		if errors.Is(dryRun, errEnough) && u.dropped != "" {
 			err = cmp.Or(storeError(bulk.clear(ctx, kv.Prefix(u.dropped))), err)
@@ -177,9 +175,9 @@ type unmanagement struct {
 	dropped string
 }
 
-func (u *unmanagement) run(l *ledger) error {
+func (u *unmanagement) run(t ownedTxn) error {
 	u.kept, u.dropped = false, ""
-	space, err := l.editSpace(u.space)
+	space, err := t.graph.editSpace(u.space)
 	if ReasonOf(err) == SpaceNotFound {
 		return nil
 	} else if err != nil {
@@ -193,19 +191,19 @@ func (u *unmanagement) run(l *ledger) error {
 		managers = &schemas[0].ManagedBy
 	}
 	switch {
-	case !leave(managers, l.Owner) || u.policy == RetainData:
-	case u.policy != DeleteData && !u.empty.guard(l.txn, schemas):
+	case !leave(managers, Owner(t.Owner)) || u.policy == RetainData:
+	case u.policy != DeleteData && !u.empty.guard(t.graph, schemas):
 		u.kept = true
 	case u.schema != "":
 		u.dropped = schemas[0].Prefix
-		l.dropSchema(space, schemas[0])
+		t.graph.dropSchema(space, schemas[0])
 	default:
 		u.dropped = keys.Space(space.ID)
-		l.Delete(u.space.key())
-		l.discard(u.dropped)
+		t.Delete(u.space.key())
+		t.graph.discard(u.dropped)
 		return nil
 	}
-	return l.saveSpace(space)
+	return t.graph.saveSpace(space)
 }
 
 func schemasOrAll(s *schema.Space, name string) []*schema.Schema {

@@ -57,18 +57,3 @@ func (s *Schema) read(dataKey string, entry kv.Entry) (Record, error) {
 	values, err := s.decode(entry.Value)
 	return Record{Key(key), s, values}, err
 }
-
-// putRecord writes a record; an edge goes in both directions.
-func (t *txn) putRecord(at schema.Slot, record string) {
-	t.Put(at.Path, record)
-	if at.IsEdge() {
-		t.Put(at.IncomingKey(), "")
-	}
-}
-
-func (t *txn) deleteRecord(at schema.Slot) {
-	t.Delete(at.Path)
-	if at.IsEdge() {
-		t.Delete(at.IncomingKey())
-	}
-}

@@ -3,7 +3,7 @@ package graphstore
 import (
 	"context"
 
-	"github.com/asterism-graph/asterism/graphstore/internal/schema"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 )
 
 // Resource is a list of items that some outside source wants written once, and kept.
@@ -52,24 +52,20 @@ type Source func(Property) (Value, error)
 // After an error nothing of r has been written, or see ErrOutcomeUnknown. What an earlier version
 // declared is still looked after, and the Receipt says how it stands.
 func (s *Store) Apply(ctx context.Context, r Resource) (Receipt, error) {
-	var run *application
-	outcome, err := s.transactAs(ctx, r.Version, func(l *ledger) error {
-		run = &application{ledger: l, resource: r}
-		return run.apply()
-	})
+	report, outcome, err := s.apply(ctx, r)
 	if err == nil {
-		for _, i := range run.receipt.Ran {
-			s.observer.Wrote(run.receipt.Outcomes[i].Result)
+		for _, i := range report.Ran {
+			s.observer.Wrote(Result(report.Outcomes[i].Result))
 		}
-		return run.receipt.stamp(outcome), nil
+		return viewReceipt(r.Namespace, report, outcome), nil
 	}
 	switch ReasonOf(err) {
 	case "", Outdated, StoreUnavailable, StoreFull, WriteConflict, UnsupportedFormat:
 		return Receipt{}, err
 	}
-	receipt, tendErr := s.Tend(ctx, r.Version, r.ReportDrift)
-	if tendErr != nil {
-		return Receipt{}, tendErr
+	receipt, maintainErr := s.Tend(ctx, r.Version, r.ReportDrift)
+	if maintainErr != nil {
+		return Receipt{}, maintainErr
 	}
 	// The error held at the earlier revision, and a change since then may have ended it.
 	receipt.AsOf = asOf(outcome)
@@ -79,38 +75,27 @@ func (s *Store) Apply(ctx context.Context, r Resource) (Receipt, error) {
 // Tend looks after what a resource has declared so far, for when its present version cannot be
 // applied. The Receipt has no Commit.
 func (s *Store) Tend(ctx context.Context, v Version, reportDrift bool) (Receipt, error) {
-	var receipt Receipt
-	outcome, err := s.transactAs(ctx, v, func(l *ledger) error {
-		receipt = Receipt{Space: SpaceRef{v.Namespace, l.old.Space}}
-		held, err := l.holdings()
-		for _, h := range held {
-			if h.declares {
-				c := l.claimsOn(h.Slot)
-				l.review(c, reportDrift, &receipt)
-				c.save()
-			}
-		}
+	var report ownership.Report
+	outcome, err := s.transactAs(ctx, v, func(t ownedTxn) (err error) {
+		report, err = t.Maintain(reportDrift)
 		return err
 	})
 	if err != nil {
 		return Receipt{}, err
 	}
-	receipt.AsOf = asOf(outcome)
+	receipt := viewReceipt(v.Namespace, report, outcome)
+	receipt.Commit = Commit{}
 	return receipt, nil
 }
 
 // Release ends a resource: its declarations are withdrawn and its receipt is void. That is one
-// transaction, unless the declarations that take over are too large for one. Then they do so record
-// by record first, since a deletion must always finish.
+// transaction, unless that would be too large. Then the declarations go in batches
+// first, since a deletion must always finish.
 func (s *Store) Release(ctx context.Context, v Version, policy DeletionPolicy) error {
 	count := 0
-	letGoOf := func(from, to int) func(*ledger) error {
-		return func(l *ledger) error {
-			held, err := l.holdings()
-			count = len(held)
-			for _, h := range held[min(from, count):min(to, count)] {
-				l.letGo(h, policy)
-			}
+	letGoOf := func(from, to int) func(ownedTxn) error {
+		return func(t ownedTxn) (err error) {
+			count, err = t.LetGo(from, to, ownership.Policy(policy))
 			return err
 		}
 	}
@@ -118,77 +103,15 @@ func (s *Store) Release(ctx context.Context, v Version, policy DeletionPolicy) e
 	if ReasonOf(err) != TooLarge {
 		return err
 	}
-	for i := range count {
-		if _, err := s.transactAs(ctx, v, letGoOf(i, i+1)); err != nil {
-			return err
+	done := 0
+	err = inBatches(func(size int) (more bool, err error) {
+		if _, err = s.transactAs(ctx, v, letGoOf(done, done+size)); err == nil {
+			done += size
 		}
+		return done < count, err
+	})
+	if err != nil {
+		return err
 	}
 	return s.release(ctx, v, letGoOf(0, MaxItems))
-}
-
-// holding is a record that the old receipt has to do with.
-type holding struct {
-	schema.Slot
-	declares, operated bool
-}
-
-// holdings returns each record of the old receipt once. Those whose schema has been dropped are
-// nobody's any more.
-func (l *ledger) holdings() ([]holding, error) {
-	if len(l.old.Items) == 0 {
-		return nil, nil
-	}
-	space, err := l.space(SpaceRef{l.Namespace, l.old.Space})
-	if ReasonOf(err) == SpaceNotFound {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
-	}
-	var held []holding
-	positions := map[string]int{}
-	for _, item := range l.old.Items {
-		at, ok := space.SlotAt(string(item.Record))
-		if !ok {
-			continue
-		}
-		if _, seen := positions[at.Path]; !seen {
-			positions[at.Path] = len(held)
-			held = append(held, holding{Slot: at})
-		}
-		h := &held[positions[at.Path]]
-		h.declares, h.operated = h.declares || item.Declares, h.operated || item.Operation
-	}
-	return held, nil
-}
-
-// letGo gives up a record by the given policy.
-func (l *ledger) letGo(h holding, policy DeletionPolicy) {
-	undo := h.operated && policy == DeleteData
-	if !h.declares && !undo {
-		return
-	}
-	c := l.claimsOn(h.Slot)
-	c.withdraw(l.Owner, policy == RetainData)
-	c.save()
-	if undo && c.winner() == nil {
-		l.deleteRecord(h.Slot)
-	}
-}
-
-// review corrects a declared record if need be, and notes in receipt how the declaration stands.
-func (l *ledger) review(c claimed, reportDrift bool, receipt *Receipt) {
-	mine := c.of(l.Owner)
-	if mine == nil {
-		return
-	}
-	mine.ReportDrift = reportDrift
-	receipt.Declared = append(receipt.Declared, Key(c.Key))
-	switch winner := c.displaces(mine); {
-	case winner != nil:
-		receipt.Conflicts = append(receipt.Conflicts, Conflict{c.String(), winner.Owner})
-	case c.correct():
-		receipt.Corrected = append(receipt.Corrected, Key(c.Key))
-	case c.hasDrifted():
-		receipt.Drifted = append(receipt.Drifted, Key(c.Key))
-	}
 }

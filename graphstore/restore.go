@@ -15,6 +15,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 )
 
 const (
@@ -143,7 +144,7 @@ func (s *Snapshot) checkResumable(ctx context.Context, target scope) error {
 // checkEmpty lets the receipts of deleted resources pass.
 func (s *Snapshot) checkEmpty(ctx context.Context, target scope) error {
 	return s.scan(ctx, []kv.Range{kv.Prefix(target.catalogs()), kv.Prefix(target.receipts())}, func(i int, key string, entry kv.Entry) error {
-		if receipt, _ := decodeReceipt(entry); i == 1 && !receipt.Deleted.IsZero() {
+		if receipt, _ := ownership.DecodeReceipt(entry); i == 1 && !receipt.Deleted.IsZero() {
 			return nil
 		}
 		return errorf(NotEmpty, "the backup is of %s, which is not empty here (it has %.200q); restore into an empty store", target, key)
@@ -175,9 +176,9 @@ func (l *loader) add(ctx context.Context, key, value string) error {
 		}
 	} else if strings.HasPrefix(key, keys.Receipts) {
 		// A revision of the other etcd would name some unrelated state of this one.
-		if receipt, _ := decodeReceipt(kv.Entry{Value: value, Revision: 1}); receipt.Revision != 0 {
+		if receipt, _ := ownership.DecodeReceipt(kv.Entry{Value: value, Revision: 1}); receipt.Revision != 0 {
 			receipt.Revision = 0
-			value = encodeJSON(receipt)
+			value = receipt.Encode()
 		}
 	}
 	size := len(l.etcd.Prefix) + len(key) + len(value) + commit.OpOverhead

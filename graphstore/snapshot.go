@@ -7,6 +7,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 	"github.com/asterism-graph/asterism/graphstore/internal/mirror"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
@@ -152,14 +153,14 @@ func (s *Snapshot) Fetch(ctx context.Context, space *Space, recordKeys ...Key) (
 
 // DeclaredBy returns, for each key, the resource whose declaration of the record rules, or nil.
 func (s *Snapshot) DeclaredBy(ctx context.Context, space *Space, recordKeys ...Key) ([]*Owner, error) {
-	_, entries, err := s.getEach(ctx, space, recordKeys, keys.ClaimsOf)
+	_, entries, err := s.getEach(ctx, space, recordKeys, keys.DeclarationsOf)
 	if err != nil {
 		return nil, err
 	}
 	owners := make([]*Owner, len(entries))
 	for i, entry := range entries {
-		if winner := decodeClaims(entry).winner(); winner != nil {
-			owners[i] = &winner.Owner
+		if head := ownership.DecodeHead(entry); head.Winner() != nil {
+			owners[i] = new(Owner(head.Winner().Owner))
 		}
 	}
 	return owners, nil

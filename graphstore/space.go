@@ -1,7 +1,6 @@
 package graphstore
 
 import (
-	"encoding/json"
 	"sync"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
@@ -66,15 +65,6 @@ func (s *Space) CheckVID(vid Value) error { return storeError(s.def.CheckVID(vid
 
 func (r SpaceRef) key() string { return schema.SpaceRef(r).Key() }
 
-// encodeJSON encodes one of the stored structures, none of which can fail to encode.
-func encodeJSON[T storedReceipt | claims | schema.Definition](stored T) string {
-	encoded, err := json.Marshal(stored)
-	if err != nil {
-		panic(err)
-	}
-	return string(encoded)
-}
-
 // spaceCache saves decoding a space for every write and query. It goes by content, so it cannot be stale.
 type spaceCache struct{ latest sync.Map }
 
@@ -101,11 +91,15 @@ func (c *spaceCache) decode(ref SpaceRef, entry kv.Entry) (*Space, error) {
 	return space, err
 }
 
-// space reads a space for a write to its records.
-func (t *txn) space(ref SpaceRef) (*schema.Space, error) {
-	space, err := t.store.spaces.decode(ref, t.GetShared(ref.key()))
-	if err != nil {
-		return nil, err
+// Space reads a space for a write to its records.
+func (t *txn) Space(ref schema.SpaceRef) (*schema.Space, error) {
+	entry := t.GetShared(ref.Key())
+	space, err := t.store.spaces.decode(SpaceRef(ref), entry)
+	switch {
+	case err == nil:
+		return space.def, nil
+	case ReasonOf(err) == SpaceNotFound:
+		return nil, ref.NotFound() // in the form that the packages below can tell
 	}
-	return space.def, nil
+	return nil, err
 }

@@ -41,7 +41,7 @@ const (
 )
 
 const (
-	formatVersion = 1
+	formatVersion = 2
 	// restoringMark stands in the format key while a restore is under way.
 	restoringMark = "restoring"
 )
@@ -145,7 +145,7 @@ func (o Observer) withDefaults() Observer {
 func checkFormat(format kv.Entry) error {
 	version, err := strconv.Atoi(format.Value)
 	switch {
-	case !format.Exists() || err == nil && version == formatVersion:
+	case !format.Exists() || err == nil && version >= 1 && version <= formatVersion:
 		return nil
 	case format.Value == restoringMark:
 		return errorf(StoreUnavailable, "a restore into this store is under way or was interrupted; let it finish, or run it again")
@@ -174,9 +174,13 @@ func (s *Store) transact(ctx context.Context, fn func(*txn) error) (commit.Outco
 	return outcome, storeError(err)
 }
 
-// stampFormat is called by the writes that can be the first in an empty store.
-func (t *txn) stampFormat() {
-	if !t.GetShared(keys.Format).Exists() {
-		t.Put(keys.Format, strconv.Itoa(formatVersion))
+// StampFormat is called by the writes that can be the first in an empty store, or can store what an
+// earlier format could not. That is the whole migration: every key of format 1 is valid in format 2.
+func (t *txn) StampFormat() {
+	if present := strconv.Itoa(formatVersion); t.GetShared(keys.Format).Value != present {
+		t.Put(keys.Format, present)
 	}
 }
+
+// KeyOverhead implements ownership.Store.
+func (t *txn) KeyOverhead() int { return len(t.store.etcd.Prefix) + commit.OpOverhead }

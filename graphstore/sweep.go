@@ -8,6 +8,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 )
 
 const (
@@ -101,7 +102,7 @@ func (s *Store) expireTombstones(ctx context.Context, cutoff time.Time) error {
 		if !strings.Contains(entry.Value, `"deleted"`) {
 			return nil
 		}
-		if receipt, ok := decodeReceipt(entry); !ok || receipt.Deleted.IsZero() || receipt.Deleted.After(cutoff) {
+		if receipt, ok := ownership.DecodeReceipt(entry); !ok || receipt.Deleted.IsZero() || receipt.Deleted.After(cutoff) {
 			return nil
 		}
 		_, err := s.transact(ctx, func(t *txn) error {

@@ -2,9 +2,9 @@ package graphstore
 
 import (
 	"context"
-	"slices"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
+	"github.com/asterism-graph/asterism/graphstore/internal/write"
 )
 
 // Result says what an operation did.
@@ -94,7 +94,7 @@ func (s *Store) Write(ctx context.Context, ref SpaceRef, ops ...Op) (Commit, err
 	}
 	outcomes := make([]Outcome, len(ops))
 	committed, err := s.transact(ctx, func(t *txn) error {
-		space, err := t.space(ref)
+		space, err := t.Space(schema.SpaceRef(ref))
 		if err != nil {
 			return err
 		}
@@ -136,31 +136,7 @@ func (op Insert) run(t *txn, at schema.Slot) (Outcome, error) {
 	if op.IfNotExists && t.Get(at.Path).Exists() {
 		return Outcome{Result: AlreadyExists}, nil
 	}
-	return Outcome{Result: t.overwrite(at, record), Warnings: warnings}, nil
-}
-
-func (t *txn) overwrite(at schema.Slot, record string) Result {
-	old := t.Get(at.Path)
-	if old.Exists() && t.keeps(at, old.Value, record) {
-		return Unchanged
-	}
-	t.putRecord(at, record)
-	if old.Exists() {
-		return Overwritten
-	}
-	return Inserted
-}
-
-// keeps reports whether the old record already reads as the new one. It stores the new one all the
-// Same if the old may only be reading a default for a NULL, which a later ALTER can take back.
-func (t *txn) keeps(at schema.Slot, old, record string) bool {
-	if !at.Of.Same(old, record) {
-		return false
-	}
-	if old != record && slices.ContainsFunc(at.Of.Columns, func(c schema.Column) bool { return c.Null != nil }) {
-		t.Put(at.Path, record)
-	}
-	return true
+	return Outcome{Result: Result(write.Overwrite(t.Txn, at, record)), Warnings: warnings}, nil
 }
 
 func (op Delete) target() Key { return op.Key }
@@ -169,6 +145,6 @@ func (op Delete) run(t *txn, at schema.Slot) (Outcome, error) {
 	if !t.Get(at.Path).Exists() {
 		return Outcome{Result: Unchanged}, nil
 	}
-	t.deleteRecord(at)
+	write.Delete(t.Txn, at)
 	return Outcome{Result: Deleted}, nil
 }

@@ -214,7 +214,7 @@ func TestDeleteWithEdges(t *testing.T) {
 
 func TestAStoreInAnotherFormatIsRefused(t *testing.T) {
 	r := newRig(t, "tag t")
-	for format, fragment := range map[string]string{"2": "upgrade Asterism", "other": "check the etcd prefix"} {
+	for format, fragment := range map[string]string{"3": "upgrade Asterism", "other": "check the etcd prefix"} {
 		r.tamper("format", format)
 		r.refused(failure(Open(r.ctx, r.raw, Options{})), UnsupportedFormat, fragment)
 		r.refused(r.try(Insert{Key: vkey("t", "a")}), UnsupportedFormat, fragment)

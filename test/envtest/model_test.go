@@ -29,16 +29,16 @@ func (i modelItem) fields() string {
 	return fmt.Sprintf(`type: link, src: a, dst: %s, upsert: {set: ["n = n + 100"], runID: "%d"}`, i.dst, i.runID)
 }
 
-type modelClaim struct {
+type modelDeclaration struct {
 	owner string
 	n     int
 }
 
 // model is what the store should hold, said as simply as it can be.
 type model struct {
-	resources map[string][]modelItem
-	claims    map[string][]modelClaim // the winner is last
-	records   map[string]int
+	resources    map[string][]modelItem
+	declarations map[string][]modelDeclaration // the winner is last
+	records      map[string]int
 }
 
 // replace gives a resource new items, at most one for a record; none deletes it.
@@ -55,8 +55,11 @@ func (m *model) replace(id string, items []modelItem) {
 		case item.runID != 0:
 			m.records[item.dst] += 100
 		default:
-			others := slices.DeleteFunc(m.claims[item.dst], func(c modelClaim) bool { return c.owner == id })
-			m.claims[item.dst], m.records[item.dst] = append(others, modelClaim{id, item.n}), item.n
+			others := slices.DeleteFunc(slices.Clone(m.declarations[item.dst]), func(c modelDeclaration) bool { return c.owner == id })
+			if joins := len(others) > 0 && len(others) == len(m.declarations[item.dst]) && m.winner(item.dst).n == item.n; !joins {
+				m.records[item.dst] = item.n
+			}
+			m.declarations[item.dst] = append(others, modelDeclaration{id, item.n})
 		}
 	}
 	if m.resources[id] = items; items == nil {
@@ -66,15 +69,17 @@ func (m *model) replace(id string, items []modelItem) {
 
 func (m *model) withdraw(id, dst string, keep bool) {
 	winner := m.winner(dst)
-	m.claims[dst] = slices.DeleteFunc(m.claims[dst], func(c modelClaim) bool { return c.owner == id })
-	if len(m.claims[dst]) == 0 && !keep {
+	m.declarations[dst] = slices.DeleteFunc(m.declarations[dst], func(c modelDeclaration) bool { return c.owner == id })
+	if len(m.declarations[dst]) == 0 && !keep {
 		delete(m.records, dst)
-	} else if len(m.claims[dst]) > 0 && m.winner(dst).n != winner.n {
+	} else if len(m.declarations[dst]) > 0 && m.winner(dst).n != winner.n {
 		m.records[dst] = m.winner(dst).n
 	}
 }
 
-func (m *model) winner(dst string) modelClaim { return m.claims[dst][len(m.claims[dst])-1] }
+func (m *model) winner(dst string) modelDeclaration {
+	return m.declarations[dst][len(m.declarations[dst])-1]
+}
 
 func (m *model) isSuperseded(id string) bool {
 	return slices.ContainsFunc(m.resources[id], func(i modelItem) bool { return i.runID == 0 && m.winner(i.dst).n != i.n })
@@ -166,7 +171,7 @@ func (r *modelRun) writeFromOutside() {
 	if !r.reserve(dst) {
 		return
 	}
-	statement, isDeclared := fmt.Sprintf(`INSERT EDGE link(n) VALUES "a"->%q:(50)`, dst), len(r.claims[dst]) > 0
+	statement, isDeclared := fmt.Sprintf(`INSERT EDGE link(n) VALUES "a"->%q:(50)`, dst), len(r.declarations[dst]) > 0
 	if r.random.IntN(2) == 0 {
 		if statement = fmt.Sprintf(`DELETE EDGE link "a"->%q`, dst); !isDeclared {
 			delete(r.records, dst)
@@ -198,7 +203,7 @@ func TestAgainstAModel(t *testing.T) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			r := &modelRun{
 				world: newWorld(t), random: rand.New(rand.NewPCG(seed, 1)),
-				model: model{map[string][]modelItem{}, map[string][]modelClaim{}, map[string]int{}},
+				model: model{map[string][]modelItem{}, map[string][]modelDeclaration{}, map[string]int{}},
 			}
 			for range 50 {
 				r.busy, r.deleted = map[string]bool{}, nil

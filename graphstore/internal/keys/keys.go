@@ -12,7 +12,8 @@
 //	d/ space schema 'r' vid             one tag of a vertex: its properties
 //	d/ space schema 'r' src dst rank    an edge: its properties
 //	d/ space schema 'i' dst src rank    the same edge seen from its destination: empty
-//	d/ space schema 'c' ...             the declarations of the record that has 'r' here
+//	d/ space schema 'c' ...             the latest declarations of the record that has 'r' here
+//	d/ space schema 'o' ... KIND/NAME   an older one, where a record has many (since format 2)
 //
 //	space    8 bytes, random; a re-created or cleared space gets new ones
 //	schema   4 bytes, big-endian, counted within the space and never used again
@@ -52,9 +53,10 @@ type Section byte
 
 // The sections of a schema's data.
 const (
-	Claims   Section = 'c'
-	Incoming Section = 'i'
-	Records  Section = 'r'
+	Declarations      Section = 'c'
+	OlderDeclarations Section = 'o'
+	Incoming          Section = 'i'
+	Records           Section = 'r'
 )
 
 const (
@@ -125,9 +127,24 @@ func Edge(schema string, section Section, near, far value.Value, rank int64) str
 	return string(appendInt(appendVID(appendVID(key, near), far), rank))
 }
 
-// ClaimsOf returns the key of a record's declarations.
-func ClaimsOf(record string) string {
-	return record[:schemaEnd] + string(rune(Claims)) + record[schemaEnd+1:]
+// DeclarationsOf returns the key of a record's latest declarations.
+func DeclarationsOf(record string) string { return withSection(record, Declarations) }
+
+// OlderDeclaration returns the key of one resource's declaration of a record that has many.
+func OlderDeclaration(record, kind, name string) string {
+	return withSection(record, OlderDeclarations) + kind + "/" + name
+}
+
+// ParseOlderDeclaration is the inverse of OlderDeclaration, given the resource.
+func ParseOlderDeclaration(key, kind, name string) (record string, ok bool) {
+	if key, ok = strings.CutSuffix(key, kind+"/"+name); !ok || len(key) <= schemaEnd {
+		return "", false
+	}
+	return withSection(key, Records), true
+}
+
+func withSection(key string, section Section) string {
+	return key[:schemaEnd] + string(rune(section)) + key[schemaEnd+1:]
 }
 
 // Split takes a data key apart; identity is what CutVID and ParseRank read.

@@ -24,10 +24,10 @@ func checkEdges[V interface {
 		t.Errorf("%q and the range of %v", a, srcB)
 	}
 	_, isInt := value.Value(srcA).(value.Int)
-	prefix, section, identity, _ := Split(ClaimsOf(a))
+	prefix, section, identity, _ := Split(DeclarationsOf(a))
 	src, rest, _ := CutVID(identity, isInt)
 	dst, rest, _ := CutVID(rest, isInt)
-	if rank, ok := ParseRank(rest); !ok || prefix != schema || section != Claims || src != value.Value(srcA) || dst != value.Value(dstA) || rank != rankA {
+	if rank, ok := ParseRank(rest); !ok || prefix != schema || section != Declarations || src != value.Value(srcA) || dst != value.Value(dstA) || rank != rankA {
 		t.Errorf("%q parses as %v->%v@%d", a, src, dst, rank)
 	}
 }

@@ -3,6 +3,7 @@
 package schema
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -158,6 +159,12 @@ func (s *Schema) Property(name string) (int, error) {
 // Position is Property, with -1 in place of an error.
 func (s *Schema) Position(name string) int {
 	return slices.IndexFunc(s.Properties, func(p Property) bool { return p.Name == name })
+}
+
+// JSON returns a text that is the same just for equal definitions.
+func (d Definition) JSON() string {
+	encoded, _ := json.Marshal(d) // It holds nothing that can fail to encode.
+	return string(encoded)
 }
 
 // Title names the schema in a message.
