@@ -3,6 +3,8 @@ package controllers
 import (
 	"hash/maphash"
 
+	"k8s.io/apimachinery/pkg/types"
+
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/resource"
 )
@@ -37,14 +39,38 @@ func receiptKey(owner graphstore.Owner) watchKey {
 	return newKey("receipt", owner.Namespace, owner.Kind, owner.Name)
 }
 
-// In the cluster: one resource, and which resources name a space.
+// In the cluster: one resource, the tenant of a namespace, the resources that name a UID as their
+// owner, and those that use or define a space, a tag or an edge type.
 
 func resourceKey(owner graphstore.Owner) watchKey {
 	return newKey("resource", owner.Namespace, owner.Kind, owner.Name)
 }
 
-func membersKey(space graphstore.SpaceRef) watchKey {
-	return newKey("members", space.Namespace, space.Name)
+func namespaceKey(namespace string) watchKey { return newKey("namespace", namespace) }
+
+func dependentsKey(uid types.UID) watchKey { return newKey("dependents", string(uid)) }
+
+func definitionKey(space graphstore.SpaceRef, definition resource.Definition) watchKey {
+	return newKey("definition", space.Namespace, space.Name, definition.Kind, definition.Name)
+}
+
+func keysOfUsed(spec resource.Spec) (keys []watchKey) {
+	for _, definition := range spec.Uses() {
+		keys = append(keys, definitionKey(spec.Space, definition))
+	}
+	return keys
+}
+
+// successionKey is shared by the resources that are one another under another name. It is 0 where
+// the store sees to that itself.
+func successionKey(spec resource.Spec) watchKey {
+	if spec.Defines != "" {
+		return definitionKey(spec.Space, resource.Definition{Kind: spec.Version.Kind, Name: spec.Defines})
+	}
+	if digest := spec.OperationsDigest(); digest != "" {
+		return newKey("operations", spec.Space.Namespace, digest)
+	}
+	return 0
 }
 
 // keysToApply returns all that applying spec may look at.

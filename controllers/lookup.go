@@ -16,6 +16,14 @@ import (
 // isAbsent reports whether err says that a resource, or its whole kind, does not exist.
 func isAbsent(err error) bool { return apierrors.IsNotFound(err) || meta.IsNoMatchError(err) }
 
+// isStale reports whether the API server has refused a write because the cache is behind.
+func isStale(err error) bool { return apierrors.IsConflict(err) || apierrors.IsNotFound(err) }
+
+// isRefusal reports whether the API server has refused a request in a way that a retry will hardly change.
+func isRefusal(err error) bool {
+	return apierrors.IsForbidden(err) || apierrors.IsInvalid(err) || apierrors.IsBadRequest(err) || apierrors.IsRequestEntityTooLargeError(err)
+}
+
 // cached returns a resource from the cache, not to be changed, or nil if there is none.
 func (r *reconciler) cached(ctx context.Context, owner graphstore.Owner) (v1alpha1.Object, error) {
 	kind, ok := resource.KindNamed(owner.Kind)

@@ -2,7 +2,8 @@
 //
 // One reconciler serves the six kinds that write. It holds the finalizer, hands the spec to the store, and
 // copies the receipt into the status; what a resource means is decided in the store's transaction.
-// Nothing polls: a resource is woken by a change to something that its last reconcile looked at.
+// A resource is woken by a change to something that its last reconcile looked at. Only a deleted one
+// polls, in memory, while it waits for a successor.
 package controllers
 
 import (
@@ -11,7 +12,6 @@ import (
 	"strings"
 	"time"
 
-	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/types"
 	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
@@ -51,6 +51,8 @@ type Options struct {
 	Store *graphstore.Store
 	// MirrorBytes is the memory budget of the store's mirror.
 	MirrorBytes int64
+	// DeletionGracePeriod is how long a deleted resource keeps its data, so that a renamed one can take it over.
+	DeletionGracePeriod time.Duration
 	// Superseded, if set, is called when a resource loses a declaration to another.
 	Superseded func()
 	// DriftCorrected, if set, is called with the number of records that were written again.
@@ -69,15 +71,19 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 	if err := builder.AddToScheme(managerOptions.Scheme); err != nil {
 		return nil, err
 	}
-	managerOptions.Cache.DefaultTransform = dropBookkeeping
+	managerOptions.Cache.DefaultTransform = trimForCache
 	mgr, err := manager.New(config, managerOptions)
 	if err != nil {
 		return nil, err
 	}
 	index := newWakeIndex()
+	life, err := newLifecycle(mgr, opts, index)
+	if err != nil {
+		return nil, err
+	}
 	for _, kind := range resource.Kinds {
 		r := &reconciler{
-			kind: kind, opts: opts, index: index,
+			kind: kind, opts: opts, index: index, life: life,
 			client: mgr.GetClient(), live: mgr.GetAPIReader(), events: mgr.GetEventRecorder("asterism"),
 		}
 		if err := r.addTo(mgr); err != nil {
@@ -91,6 +97,9 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 	return mgr, mgr.Add(storeWatch{opts.Store, graphstore.FollowOptions{
 		MirrorBytes: opts.MirrorBytes,
 		Notify: func(notice graphstore.Notice) {
+			if life.storeChanged(notice); notice.Namespace != "" {
+				return // the others would take it for a change to everything
+			}
 			index.storeChanged(notice)
 			watches.Notify(notice)
 		},
@@ -117,15 +126,6 @@ func (r *reconciler) addTo(mgr manager.Manager) error {
 type independentCache struct{ cache.Cache }
 
 func (independentCache) WaitForCacheSync(context.Context) bool { return true }
-
-// dropBookkeeping keeps two more copies of each spec out of the cache.
-func dropBookkeeping(cached any) (any, error) {
-	if obj, ok := cached.(client.Object); ok {
-		obj.SetManagedFields(nil)
-		delete(obj.GetAnnotations(), corev1.LastAppliedConfigAnnotation)
-	}
-	return cached, nil
-}
 
 // storeWatch runs on every replica, since those that are not the leader answer queries too.
 type storeWatch struct {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/client-go/tools/events"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
@@ -19,6 +18,7 @@ type reconciler struct {
 	kind   resource.Kind
 	opts   Options
 	index  *wakeIndex
+	life   *lifecycle
 	client client.Client // reads from the cache
 	live   client.Reader
 	events events.EventRecorder
@@ -33,10 +33,13 @@ type pass struct {
 	owner graphstore.Owner
 	// resourceVersion is obj's, and then that of each patch.
 	resourceVersion string
+	// wasTried is set once the spec has had its chance to take over from a deleted resource.
+	wasTried bool
 }
 
 func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (reconcile.Result, error) {
 	owner := graphstore.Owner{Namespace: request.Namespace, Kind: r.kind.Name, Name: request.Name}
+	arrival := r.life.arrivalOf(owner) // first, so that the cache has what arrived
 	obj, err := r.cached(ctx, owner)
 	if err != nil {
 		return reconcile.Result{}, err
@@ -46,26 +49,42 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 		return reconcile.Result{}, nil
 	}
 	if !r.index.begin(owner, obj.GetResourceVersion()) {
+		if arrival != nil && r.index.isIdle(owner) {
+			r.life.tried(arrival)
+		}
 		return reconcile.Result{}, nil
 	}
 	p := &pass{reconciler: r, obj: obj, spec: resource.SpecOf(obj).WithCachedItems(), owner: owner, resourceVersion: obj.GetResourceVersion()}
 	p.spec.Version.IsCurrent = p.isCurrent
+	var result reconcile.Result
 	if obj.GetDeletionTimestamp() == nil {
 		err = p.apply(ctx)
-	} else if p.hasFinalizer() {
-		err = p.finalize(ctx)
+	} else if hasFinalizer(obj) {
+		result.RequeueAfter, err = p.finalize(ctx)
 	}
-	if apierrors.IsConflict(err) || apierrors.IsNotFound(err) || graphstore.ReasonOf(err) == graphstore.Outdated || ctx.Err() != nil {
-		err = nil // the cache is behind, and its next event starts the next pass
+	if arrival != nil && (p.wasTried || isRefusal(err)) {
+		r.life.tried(arrival)
 	}
-	return reconcile.Result{}, err
+	switch {
+	case isStale(err) || graphstore.ReasonOf(err) == graphstore.Outdated || ctx.Err() != nil:
+		return reconcile.Result{}, nil // the cache's next event starts the next pass
+	case err != nil:
+		return reconcile.Result{}, err
+	}
+	return result, nil
 }
 
-func (p *pass) hasFinalizer() bool { return slices.Contains(p.obj.GetFinalizers(), v1alpha1.Finalizer) }
-
 func (p *pass) apply(ctx context.Context) error {
+	tenant := []watchKey{namespaceKey(p.owner.Namespace)}
+	p.index.listen(p.owner, tenant)
+	if err := p.life.admit(ctx, p.obj); err != nil {
+		return p.conclude(ctx, resource.Outcome{Err: err}, tenant)
+	}
+	if size := sizeOf(p.obj); size > resource.MaxObjectBytes {
+		return p.refuseOversized(ctx, size)
+	}
 	// The finalizer comes before the first write to the store, or a deletion could leave that behind.
-	if !p.hasFinalizer() {
+	if !hasFinalizer(p.obj) {
 		if err := p.patchFinalizers(ctx, append(slices.Clone(p.obj.GetFinalizers()), v1alpha1.Finalizer)); err != nil {
 			return err
 		}
@@ -87,8 +106,22 @@ func (p *pass) apply(ctx context.Context) error {
 	}
 	if outcome.Err == nil {
 		keys = nil
+		p.retryWaiters(outcome.Receipt)
 	}
 	return p.conclude(ctx, outcome, append(keys, keysToMaintain(p.spec, outcome.Receipt)...))
+}
+
+// retryWaiters keeps deletions waiting for the resources that this one may have unblocked. The
+// store's notice would wake them too, but only after this one has stopped counting as an arrival.
+func (p *pass) retryWaiters(receipt graphstore.Receipt) {
+	if receipt.Revision < receipt.AsOf && p.obj.GetStatus().ObservedGeneration == p.obj.GetGeneration() {
+		return // nothing is new
+	}
+	key := receiptKey(p.owner)
+	if p.spec.Defines != "" {
+		key = catalogKey(p.spec.Space)
+	}
+	p.life.expectRetries(p.index.unapplied(key, p.owner))
 }
 
 // conclude reports an outcome, and leaves the resource to wait for keys or to be retried.
@@ -97,6 +130,8 @@ func (p *pass) conclude(ctx context.Context, outcome resource.Outcome, keys []wa
 	if outcome.Err != nil && (reason == "" || reason == graphstore.Outdated || ctx.Err() != nil) {
 		return outcome.Err // this says nothing about the resource
 	}
+	// A full store must not hold up the deletions that would free it.
+	p.wasTried = reason != graphstore.StoreUnavailable && reason != graphstore.WriteConflict
 	if err := p.report(ctx, outcome); err != nil {
 		return err
 	}
@@ -104,6 +139,6 @@ func (p *pass) conclude(ctx context.Context, outcome resource.Outcome, keys []wa
 	if state == resource.Retrying {
 		return outcome.Err
 	}
-	p.index.finish(p.owner, outcome.Receipt.AsOf, state != resource.Waiting, keys)
+	p.index.finish(p.owner, outcome.Receipt.AsOf, state, keys)
 	return nil
 }

@@ -27,7 +27,7 @@ var statusEquality = conversion.EqualitiesOrDie(
 // so a resource that simply succeeds costs two API writes: its finalizer and its status.
 func (p *pass) report(ctx context.Context, outcome resource.Outcome) error {
 	if corrected := len(outcome.Receipt.Corrected); corrected > 0 {
-		p.event(corev1.EventTypeWarning, "DriftCorrected", "changed or removed outside the resources, and written again: "+outcome.Corrections())
+		p.reportCorrections(outcome.Corrections())
 		if p.opts.DriftCorrected != nil {
 			p.opts.DriftCorrected(corrected)
 		}
@@ -64,9 +64,20 @@ func (p *pass) announce(outcome resource.Outcome, old, status v1alpha1.Status) {
 		p.event(corev1.EventTypeWarning, "StoredDifferently", strings.Join(status.Warnings, "; "))
 	}
 	drifted := meta.FindStatusCondition(status.Conditions, v1alpha1.DriftedCondition)
-	if drifted != nil && !meta.IsStatusConditionTrue(old.Conditions, v1alpha1.DriftedCondition) {
+	if before := meta.FindStatusCondition(old.Conditions, v1alpha1.DriftedCondition); drifted != nil && (before == nil || before.Message != drifted.Message) {
 		p.event(corev1.EventTypeWarning, v1alpha1.DriftedCondition, drifted.Message)
 	}
+}
+
+// reportCorrections names the records in the Event's related object too. The recorder merges Events
+// that differ only in their note, and a correction leaves the resource's version as it is.
+func (p *pass) reportCorrections(records string) {
+	related := &corev1.ObjectReference{
+		APIVersion: v1alpha1.GroupVersion.String(), Kind: p.owner.Kind, Namespace: p.owner.Namespace, Name: p.owner.Name,
+		UID: p.obj.GetUID(), FieldPath: "spec{" + resource.Shorten(records) + "}",
+	}
+	p.events.Eventf(p.obj, related, corev1.EventTypeWarning, "DriftCorrected", "Reconcile", "%s",
+		resource.Shorten("changed or removed outside the resources, and written again: "+records))
 }
 
 func (p *pass) event(eventType, reason, message string) {

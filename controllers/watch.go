@@ -12,7 +12,6 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/asterism-graph/asterism/api/v1alpha1"
-	"github.com/asterism-graph/asterism/internal/resource"
 )
 
 type queue = workqueue.TypedRateLimitingInterface[reconcile.Request]
@@ -22,35 +21,29 @@ type queue = workqueue.TypedRateLimitingInterface[reconcile.Request]
 type clusterWatch struct{ *wakeIndex }
 
 func (w clusterWatch) Create(_ context.Context, e event.CreateEvent, q queue) {
-	w.changed(q, nil, e.Object)
+	w.take(q, e.Object)
 }
 func (w clusterWatch) Delete(_ context.Context, e event.DeleteEvent, q queue) {
-	w.changed(q, nil, e.Object)
+	w.take(q, e.Object)
 }
 func (w clusterWatch) Generic(context.Context, event.GenericEvent, queue) {}
 
 func (w clusterWatch) Update(_ context.Context, e event.UpdateEvent, q queue) {
-	w.changed(q, e.ObjectOld, e.ObjectNew)
+	w.take(q, e.ObjectNew)
 }
 
-func (w clusterWatch) changed(q queue, old, changed client.Object) {
+func (w clusterWatch) take(q queue, changed client.Object) {
 	obj := changed.(v1alpha1.Object)
-	spec := resource.SpecOf(obj)
+	owner := ownerOf(obj)
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.queues[spec.Version.Kind] = q.(priorityqueue.PriorityQueue[reconcile.Request])
+	w.queues[owner.Kind] = q.(priorityqueue.PriorityQueue[reconcile.Request])
 	priority := 0
 	if looksSettled(obj) {
 		priority = handler.LowPriority
 	}
-	w.enqueue(spec.Version.Owner, priority)
-	w.announce(resourceKey(spec.Version.Owner), anyRevision, 0)
-	if old == nil || old.GetGeneration() != obj.GetGeneration() || old.GetUID() != obj.GetUID() {
-		w.announce(membersKey(spec.Space), anyRevision, 0)
-		if old != nil {
-			w.announce(membersKey(resource.SpecOf(old.(v1alpha1.Object)).Space), anyRevision, 0)
-		}
-	}
+	w.enqueue(owner, priority)
+	w.announce(resourceKey(owner), anyRevision, 0)
 }
 
 // looksSettled reports whether the status says that there is nothing to do.

@@ -24,13 +24,14 @@ type FollowOptions struct {
 }
 
 // Notice says that something changed: a record or its declarations if Record is set, else a
-// resource's receipt if Owner is set, else the definitions of Space if that is set. With none of
-// them set, anything may have changed.
+// resource's receipt if Owner is set, else the definitions of Space if that is set, else the tenant
+// of Namespace if that is set. With none of them set, anything may have changed.
 type Notice struct {
-	Revision int64
-	Space    SpaceRef
-	Record   *Key
-	Owner    *Owner
+	Revision  int64
+	Space     SpaceRef
+	Record    *Key
+	Owner     *Owner
+	Namespace string
 }
 
 // Follow watches the store until ctx ends. Meanwhile it keeps the mirror, which serves snapshots
@@ -122,6 +123,10 @@ func (n *notifier) noticeOf(change mirror.Change) (Notice, bool) {
 	}
 	if namespace, kind, name, ok := keys.ParseReceipt(change.Key); ok {
 		notice.Owner = &Owner{namespace, kind, name}
+		return notice, true
+	}
+	if namespace, ok := keys.ParseTenant(change.Key); ok {
+		notice.Namespace = namespace
 		return notice, true
 	}
 	return notice, change.Key == keys.Format && !change.Created

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/go-logr/logr"
 	clientv3 "go.etcd.io/etcd/client/v3"
@@ -42,6 +43,8 @@ type Options struct {
 	Etcd *clientv3.Client
 	// Logger receives the controllers' log, which is otherwise dropped.
 	Logger logr.Logger
+	// DeletionGracePeriod is the manager's --deletion-grace-period. Here the default is none.
+	DeletionGracePeriod time.Duration
 }
 
 // Env is a running Asterism.
@@ -118,7 +121,7 @@ func (e *Env) StartControllers() error {
 	mgr, err := controllers.NewManager(e.config, manager.Options{
 		Logger: e.opts.Logger, Metrics: metricsserver.Options{BindAddress: "0"},
 		Controller: config.Controller{SkipNameValidation: new(true)},
-	}, controllers.Options{Store: store, MirrorBytes: mirrorBytes})
+	}, controllers.Options{Store: store, MirrorBytes: mirrorBytes, DeletionGracePeriod: e.opts.DeletionGracePeriod})
 	if err != nil {
 		store.Close()
 		return err

@@ -35,6 +35,7 @@ const (
 	StoreUnavailableReason   = "StoreUnavailable"
 	StoreFullReason          = "StoreFull"
 	InUseReason              = "InUse"
+	NamespaceReplacedReason  = "NamespaceReplaced"
 )
 
 // The reasons of Stalled=True.

@@ -5,6 +5,12 @@ metadata:
   name: asterism-manager
 rules:
 - apiGroups:
+  - ""
+  resources:
+  - namespaces
+  verbs:
+  - get
+- apiGroups:
   - apiextensions.k8s.io
   resourceNames:
   - edges.graph.asterism.dev
@@ -29,11 +35,11 @@ rules:
   resources:
   - edges
   - edgetypes
-  - graphspaces
   - subgraphs
   - tags
   - vertices
   verbs:
+  - delete
   - get
   - list
   - patch
@@ -53,8 +59,24 @@ rules:
 - apiGroups:
   - graph.asterism.dev
   resources:
+  - graphspaces
+  verbs:
+  - get
+  - list
+  - patch
+  - watch
+- apiGroups:
+  - graph.asterism.dev
+  resources:
+  - projections
+  verbs:
+  - delete
+- apiGroups:
+  - graph.asterism.dev
+  resources:
   - rules
   verbs:
+  - delete
   - get
   - list
   - watch

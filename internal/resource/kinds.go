@@ -119,33 +119,6 @@ func (s Spec) Dependencies() []graphstore.Owner {
 	return owners
 }
 
-// Redefines reports whether s and other are two resources that stand for one space, tag or edge type.
-func (s Spec) Redefines(other Spec) bool {
-	return s.Defines != "" && s.Defines == other.Defines && s.Space == other.Space &&
-		s.Version.Kind == other.Version.Kind && s.Version.Name != other.Version.Name
-}
-
-// Uses reports whether s needs the space, tag or edge type that definition stands for.
-func (s Spec) Uses(definition Spec) bool {
-	if s.Space != definition.Space {
-		return false
-	}
-	switch name := definition.Defines; definition.Version.Kind {
-	case v1alpha1.GraphSpaceKind:
-		return s.space == nil
-	case v1alpha1.TagKind:
-		return slices.ContainsFunc(s.vertices, func(v v1alpha1.VertexItem) bool {
-			_, declares := v.Tags[name]
-			operation := cmp.Or(v.Upsert, v.Update)
-			return declares || operation != nil && operation.Tag == name
-		})
-	case v1alpha1.EdgeTypeKind:
-		return slices.ContainsFunc(s.edges, func(e v1alpha1.EdgeItem) bool { return e.Type == name })
-	default:
-		return false
-	}
-}
-
 // Cycle returns a chain of dependsOn that leads from s back to s, or nil. find returns the spec of
 // a resource, or false if there is no such resource.
 func (s Spec) Cycle(find func(graphstore.Owner) (Spec, bool)) []graphstore.Owner {

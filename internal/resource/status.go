@@ -46,7 +46,8 @@ func (o Outcome) Verdict() (state State, reason, message string) {
 		return Done, string(o.Receipt.Result()), o.summary()
 	}
 	switch reason := graphstore.ReasonOf(o.Err); reason {
-	case graphstore.SpaceNotFound, graphstore.SchemaNotFound, graphstore.RecordNotFound, graphstore.DependencyNotReady, v1alpha1.InUseReason:
+	case graphstore.SpaceNotFound, graphstore.SchemaNotFound, graphstore.RecordNotFound, graphstore.DependencyNotReady, v1alpha1.InUseReason,
+		graphstore.NamespaceReplaced:
 		return Waiting, string(reason), o.Err.Error()
 	case graphstore.InvalidValue, graphstore.InvalidVID, graphstore.UnknownProperty, graphstore.InvalidExpression,
 		graphstore.IncompatibleChange, graphstore.TooLarge, v1alpha1.DependencyCycleReason:
