@@ -1,11 +1,11 @@
 #!/bin/sh
-# Copies the CRDs and the ClusterRoles from config/ into the chart, which can read only its own files.
+# Copies the CRDs, the ClusterRoles and the admission policies from config/ into the chart, which can read only its own files.
 set -eu
 cd "$(dirname "$0")/.."
 
 files=charts/asterism/files
 rm -rf "$files"
-for source in config/crd/*.yaml config/roles/*.yaml config/rbac/role.yaml config/rbac/user-roles.yaml; do
+for source in config/crd/*.yaml config/policy/*.yaml config/roles/*.yaml config/query/role.yaml config/rbac/role.yaml config/rbac/user-roles.yaml; do
 	case $source in */kustomization.yaml) continue ;; esac
 	copy=$files/${source#config/}
 	mkdir -p "$(dirname "$copy")"

@@ -44,6 +44,9 @@ func run(ctx context.Context, f flags) error {
 	if pflag.NArg() > 0 {
 		return fmt.Errorf("unexpected argument %q; see --help", pflag.Arg(0))
 	}
+	if err := errors.Join(f.check(ctrl.LoggerFrom(ctx)), limitMemory()); err != nil {
+		return err
+	}
 	conn, err := f.etcd.Connect(ctx)
 	if err != nil {
 		return err
@@ -66,7 +69,7 @@ func run(ctx context.Context, f flags) error {
 	rules := measured.Rules()
 	mgr, err := controllers.NewManager(config, f.managerOptions(), controllers.Options{
 		Store: store, MirrorBytes: f.mirrorBytes, Superseded: measured.Superseded, DriftCorrected: measured.DriftCorrected,
-		RuleChanged: rules.Changed, RuleRan: rules.Ran,
+		RuleChanged: rules.Changed, RuleRan: rules.Ran, DeletionGracePeriod: f.deletionGracePeriod,
 	})
 	if err != nil {
 		return err
@@ -75,7 +78,7 @@ func run(ctx context.Context, f flags) error {
 	if f.queryAddress != off {
 		server, err := queryapi.New(queryapi.Config{
 			BindAddress: f.queryAddress, RESTConfig: config, Store: store,
-			Engine: query.New(store, query.Options{}), ObserveQuery: measured.ObserveQuery,
+			Engine: query.New(store, query.Options{}), ObserveQuery: measured.ObserveQuery, StreamsPerUser: f.streamsPerUser,
 		})
 		if err == nil {
 			err = mgr.Add(server)

@@ -4,6 +4,8 @@ kind: Kustomization
 resources:
   - namespace.yaml
   - ../crd
+  - uninstall-order.yaml
+  - ../policy
   - ../rbac
   - ../roles
   - ../manager

@@ -6,11 +6,17 @@
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
 - {op: test, path: /spec/template/spec/containers/0/args/3, value: --data-dir=/data/etcd}
 - {op: replace, path: /spec/template/spec/containers/0/args/3, value: --leader-elect}
-- {op: add, path: /spec/template/spec/containers/0/args/-, value: --leader-election-namespace=asterism-system}
+- {op: add, path: /spec/template/spec/containers/0/args/-, value: --leader-election-namespace=$(POD_NAMESPACE)}
 - {op: add, path: /spec/template/spec/containers/0/args/-, value: --etcd-endpoints=$(ETCD_ENDPOINTS)}
 - {op: add, path: /spec/template/spec/containers/0/args/-, value: --etcd-cacert=/etc/etcd-tls/ca.crt}
 - {op: add, path: /spec/template/spec/containers/0/args/-, value: --etcd-cert=/etc/etcd-tls/tls.crt}
 - {op: add, path: /spec/template/spec/containers/0/args/-, value: --etcd-key=/etc/etcd-tls/tls.key}
+- op: add
+  path: /spec/template/spec/containers/0/env/-
+  value:
+    name: POD_NAMESPACE
+    valueFrom:
+      fieldRef: {fieldPath: metadata.namespace}
 - op: add
   path: /spec/template/spec/containers/0/env/-
   value:

@@ -16,7 +16,7 @@ spec:
         app.kubernetes.io/name: asterism
     spec:
       serviceAccountName: asterism-manager
-      terminationGracePeriodSeconds: 45
+      terminationGracePeriodSeconds: 50
       securityContext:
         runAsNonRoot: true
         runAsUser: 65532
@@ -34,7 +34,7 @@ spec:
             - --query-bind-address=:9443
             - --data-dir=/data/etcd
           env:
-            - name: GOMEMLIMIT
+            - name: ASTERISM_MEMORY_LIMIT # the manager keeps its heap a tenth below
               valueFrom:
                 resourceFieldRef:
                   resource: limits.memory
@@ -54,6 +54,9 @@ spec:
             httpGet: {path: /readyz, port: health}
             periodSeconds: 5
             timeoutSeconds: 5
+          lifecycle:
+            preStop: # go on serving until the pod has left its Services
+              sleep: {seconds: 5}
           resources:
             requests: {cpu: 100m, memory: 256Mi}
             limits: {memory: 2Gi}

@@ -9,7 +9,7 @@ patches:
       - {op: test, path: /spec/template/spec/containers/0/ports/2/name, value: query}
       - {op: remove, path: /spec/template/spec/containers/0/ports/2}
   - target:
-      name: v1alpha1\.query\.asterism\.dev|asterism-(query|authentication-reader|guest|user|dba|admin)
+      name: v1alpha1\.query\.asterism\.dev|asterism-(query|query-server|guest|user|dba|admin|cluster-admin)
     patch: |
       $patch: delete
       kind: any

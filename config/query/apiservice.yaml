@@ -9,8 +9,7 @@ spec:
   version: v1alpha1
   groupPriorityMinimum: 1000
   versionPriority: 15
-  # The manager makes its own certificate at each start. See docs/access.md for what that means.
-  insecureSkipTLSVerify: true
+  # The manager fills in caBundle.
   service:
     name: asterism-query
     namespace: asterism-system

@@ -3,3 +3,5 @@ kind: Kustomization
 resources:
   - service.yaml
   - apiservice.yaml
+  - role.yaml
+  - binding.yaml

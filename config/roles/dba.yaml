@@ -5,6 +5,7 @@ metadata:
   name: asterism-dba
   labels:
     app.kubernetes.io/name: asterism
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
 rules:
   - apiGroups: [query.asterism.dev]
     resources: [queries]

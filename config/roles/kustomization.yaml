@@ -5,3 +5,4 @@ resources:
   - user.yaml
   - dba.yaml
   - admin.yaml
+  - cluster-admin.yaml

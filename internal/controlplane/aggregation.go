@@ -29,7 +29,8 @@ const (
 	queryAPIService   = "v1alpha1.query.asterism.dev"
 )
 
-// localQueryAPI stands in for config/query where no pods run.
+// localQueryAPI stands in for config/query where no pods run. As there, the API server verifies
+// the certificate that the manager publishes.
 const localQueryAPI = `
 apiVersion: v1
 kind: Service
@@ -44,7 +45,6 @@ spec:
   version: v1alpha1
   groupPriorityMinimum: 1000
   versionPriority: 15
-  insecureSkipTLSVerify: true
   service: {name: asterism-query-local, namespace: kube-system, port: %d}
 `
 

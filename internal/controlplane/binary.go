@@ -12,15 +12,17 @@ import (
 
 const assetsEnv = "KUBEBUILDER_ASSETS"
 
-// Binary returns the path of etcd, kube-apiserver or kubectl: in $KUBEBUILDER_ASSETS where
-// that is set, and otherwise in the checkout's bin/, where a missing one is built.
+// Binary returns the path of a program of the control plane: in $KUBEBUILDER_ASSETS where that is
+// set, and otherwise in the checkout's bin/, where a missing one is built. The assets need not have
+// kube-controller-manager.
 func Binary(name string) (string, error) {
 	if assets := os.Getenv(assetsEnv); assets != "" {
 		path, err := exec.LookPath(filepath.Join(assets, name))
-		if err != nil {
+		if err == nil {
+			return filepath.Abs(path)
+		} else if name != controllerManager {
 			return "", fmt.Errorf("$%s has no %s; unset it to have one built: %w", assetsEnv, name, err)
 		}
-		return filepath.Abs(path)
 	}
 	root, err := Root()
 	if err != nil {

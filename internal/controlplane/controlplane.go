@@ -28,8 +28,9 @@ type Options struct {
 type ControlPlane struct {
 	User
 
-	env *envtest.Environment
-	dir string
+	env               *envtest.Environment
+	dir               string
+	controllerManager *exec.Cmd
 }
 
 // User holds the credentials of one user of a control plane.
@@ -114,6 +115,7 @@ func (cp *ControlPlane) newUser(config *rest.Config, kubeconfig []byte) (User, e
 
 // Stop ends the processes and removes their files.
 func (cp *ControlPlane) Stop() error {
+	cp.stopControllerManager()
 	return errors.Join(cp.env.Stop(), os.RemoveAll(cp.dir))
 }
 

@@ -40,7 +40,7 @@ func delegateAuth(config *genericserver.Config, cluster *rest.Config) (*frontPro
 	}
 	proxy, err := newFrontProxy(client)
 	if err != nil {
-		return nil, fmt.Errorf("reading ConfigMap kube-system/%s, which needs the role extension-apiserver-authentication-reader: %w", authenticationConfigMap, err)
+		return nil, fmt.Errorf("reading ConfigMap kube-system/%s, which needs the ClusterRole asterism-query-server: %w", authenticationConfigMap, err)
 	}
 	if err := config.Authentication.ApplyClientCert(proxy.authority, config.SecureServing); err != nil {
 		return nil, err

@@ -1,18 +1,22 @@
 package queryapi
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path"
+	"sync"
 
 	"k8s.io/apiserver/pkg/authentication/user"
 	"k8s.io/apiserver/pkg/authorization/authorizer"
 	"k8s.io/apiserver/pkg/endpoints/request"
+	"k8s.io/klog/v2"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/query"
+	"github.com/asterism-graph/asterism/internal/tenancy"
 )
 
 // The resource that rights on spaces are granted on.
@@ -26,6 +30,10 @@ type guard struct {
 	store      *graphstore.Store
 	engine     *query.Engine
 	authorizer authorizer.UnconditionalAuthorizer
+	gate       *tenancy.Gate
+	log        klog.Logger
+	// admitted holds an admitted for each namespace, which saves asking the store again.
+	admitted sync.Map
 }
 
 // backend returns the request's namespace, as far as its user may reach it.
@@ -35,12 +43,23 @@ func (g *guard) backend(ctx context.Context) (backend.Backend, error) {
 	if !hasUser || !hasInfo || info.Namespace == "" {
 		return nil, diag.Errorf(diag.Forbidden, diag.Pos{}, "a request needs a user and a namespace")
 	}
-	return &backend.Local{
-		Store: g.store, Engine: g.engine, Namespace: info.Namespace,
+	namespace, since, err := g.enter(ctx, info.Namespace)
+	if err != nil {
+		return nil, err
+	}
+	logged := &audited{namespace: namespace.Name, log: g.log}
+	logged.Backend = &backend.Local{
+		Store: g.store, Engine: g.engine, Namespace: namespace.Name,
 		Authorize: func(ctx context.Context, need query.Access) error {
-			return g.authorize(ctx, caller, info.Namespace, need)
+			err := g.authorize(ctx, caller, namespace.Name, need)
+			if isWrite(need) {
+				logged.askedToWrite = true
+				err = cmp.Or(err, checkWritable(namespace))
+			}
+			return err
 		},
-	}, nil
+	}
+	return tenantHistory{logged, since}, nil
 }
 
 func (g *guard) authorize(ctx context.Context, caller user.Info, namespace string, need query.Access) error {

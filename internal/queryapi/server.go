@@ -3,6 +3,7 @@
 package queryapi
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,39 +19,46 @@ import (
 	"k8s.io/apiserver/pkg/endpoints/openapi"
 	registry "k8s.io/apiserver/pkg/registry/rest"
 	genericserver "k8s.io/apiserver/pkg/server"
-	"k8s.io/apiserver/pkg/server/dynamiccertificates"
 	"k8s.io/apiserver/pkg/util/compatibility"
 	"k8s.io/client-go/rest"
-	"k8s.io/client-go/util/cert"
+	"k8s.io/klog/v2"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
+	"github.com/asterism-graph/asterism/internal/tenancy"
 	"github.com/asterism-graph/asterism/internal/version"
 )
 
 // shutdownTimeout lets a query finish, but not a client that has stopped reading hold up the manager.
 const shutdownTimeout = query.DefaultTimeout + 5*time.Second
 
-// Config describes a Server. Only ObserveQuery is optional.
+// Config describes a Server. The fields from ObserveQuery on are optional.
 type Config struct {
 	// BindAddress is the host and port to listen on, such as ":8443".
 	BindAddress string
-	// RESTConfig reaches the cluster, as a user who has the ClusterRole system:auth-delegator
-	// and, in kube-system, the Role extension-apiserver-authentication-reader.
+	// RESTConfig reaches the cluster, as a user who has the ClusterRoles system:auth-delegator and
+	// asterism-query-server.
 	RESTConfig *rest.Config
 	Store      *graphstore.Store
 	Engine     *query.Engine
 	// ObserveQuery is called after each query, with the reason that it failed for, or "OK".
 	ObserveQuery func(reason string, took time.Duration)
+	// Logger is told of each request that writes. The default is klog's.
+	Logger klog.Logger
+	// StreamsPerUser caps the streams that one user has open on this server.
+	StreamsPerUser int
+	// CertificateLifetime is how long a certificate is valid. It is replaced well before that.
+	CertificateLifetime time.Duration
 }
 
 // Server is the query API. It is a controller-runtime Runnable that runs on every replica.
 type Server struct {
-	generic *genericserver.GenericAPIServer
-	proxy   *frontProxy
-	address net.Addr
-	serving atomic.Bool
+	generic   *genericserver.GenericAPIServer
+	proxy     *frontProxy
+	publisher *publisher
+	address   net.Addr
+	serving   atomic.Bool
 	// stopping ends when Start's context does, and with it every stream.
 	stopping context.Context
 	stop     context.CancelFunc
@@ -73,16 +81,26 @@ func New(cfg Config) (*Server, error) {
 func (s *Server) build(cfg Config, listener net.Listener) error {
 	scheme := newScheme()
 	codecs := serializer.NewCodecFactory(scheme)
-	config, err := newGenericConfig(scheme, codecs, listener)
+	gate, err := tenancy.NewGate(cfg.RESTConfig, cfg.Store)
 	if err != nil {
 		return err
 	}
+	if s.publisher, err = newPublisher(cfg.RESTConfig, cmp.Or(cfg.CertificateLifetime, defaultCertificateLifetime)); err != nil {
+		return err
+	}
+	config := newGenericConfig(scheme, codecs, listener, &s.publisher.served)
 	if s.proxy, err = delegateAuth(config, cfg.RESTConfig); err != nil {
 		return err
 	}
-	graphs := &guard{store: cfg.Store, engine: cfg.Engine, authorizer: config.Authorization.Authorizer}
+	graphs := &guard{store: cfg.Store, engine: cfg.Engine, authorizer: config.Authorization.Authorizer, gate: gate, log: cfg.Logger}
+	if graphs.log.IsZero() {
+		graphs.log = klog.Background().WithName("audit")
+	}
 	config.BuildHandlerChainFunc = func(api http.Handler, c *genericserver.Config) http.Handler {
-		return genericserver.DefaultBuildHandlerChain(&streams{graphs: graphs, stopping: s.stopping, next: api}, c)
+		api = &tenants{graphs: graphs, next: api}
+		api = &streams{graphs: graphs, stopping: s.stopping, next: api}
+		api = &streamLimit{limit: cmp.Or(cfg.StreamsPerUser, DefaultStreamsPerUser), open: map[string]int{}, next: api}
+		return genericserver.DefaultBuildHandlerChain(api, c)
 	}
 	if s.generic, err = config.Complete(nil).New("asterism", genericserver.NewEmptyDelegate()); err != nil {
 		return err
@@ -111,17 +129,7 @@ func newScheme() *runtime.Scheme {
 	return scheme
 }
 
-func newGenericConfig(scheme *runtime.Scheme, codecs serializer.CodecFactory, listener net.Listener) (*genericserver.Config, error) {
-	certPEM, keyPEM, err := cert.GenerateSelfSignedCertKeyWithOptions(cert.SelfSignedCertKeyOptions{
-		Host: "asterism-query", MaxAge: 10 * 365 * 24 * time.Hour, // The key lives only as long as the process.
-	})
-	if err != nil {
-		return nil, err
-	}
-	certificate, err := dynamiccertificates.NewStaticCertKeyContent("self-signed", certPEM, keyPEM)
-	if err != nil {
-		return nil, err
-	}
+func newGenericConfig(scheme *runtime.Scheme, codecs serializer.CodecFactory, listener net.Listener, certificate *servedCertificate) *genericserver.Config {
 	config := genericserver.NewConfig(codecs)
 	config.SecureServing = &genericserver.SecureServingInfo{Listener: listener, Cert: certificate}
 	config.ExternalAddress = listener.Addr().String()
@@ -135,7 +143,7 @@ func newGenericConfig(scheme *runtime.Scheme, codecs serializer.CodecFactory, li
 	config.OpenAPIConfig.Info.Title, config.OpenAPIConfig.Info.Version = "Asterism", version.String()
 	config.OpenAPIV3Config.Info = config.OpenAPIConfig.Info
 	config.OpenAPIV3Config.PostProcessSpec = advertiseFieldValidation
-	return config, nil
+	return config
 }
 
 // textOnly withholds protobuf, which a Query has no form in, so that a client asking for it
@@ -155,6 +163,7 @@ func (t textOnly) SupportedMediaTypes() (types []runtime.SerializerInfo) {
 func (s *Server) Start(ctx context.Context) error {
 	context.AfterFunc(ctx, s.stop)
 	go s.proxy.headers.Run(ctx, 1) // The generic server runs the authority's controller.
+	go s.publisher.run(ctx)
 	return s.generic.PrepareRun().RunWithContext(ctx)
 }
 
@@ -166,7 +175,7 @@ func (s *Server) Ready(*http.Request) error {
 	switch {
 	case s.stopping.Err() != nil:
 		return errors.New("the query API is stopping")
-	case !s.serving.Load() || !s.proxy.loaded():
+	case !s.serving.Load() || !s.proxy.loaded() || !s.publisher.isDone.Load():
 		return errors.New("the query API is starting")
 	}
 	return nil

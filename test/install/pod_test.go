@@ -81,7 +81,7 @@ func (n node) start(p *pod) {
 	workDir := t.TempDir()
 	env := []string{"HOME=" + workDir, "TMPDIR=" + filepath.Join(workDir, "tmp")}
 	for _, variable := range container.Env {
-		value := n.valueOf(variable, container)
+		value := n.valueOf(variable, p)
 		env, substitutions = append(env, variable.Name+"="+value), append(substitutions, "$("+variable.Name+")", value)
 	}
 	args := []string{"--kubeconfig=" + n.kubeconfigOf(p.Spec.ServiceAccountName)}
@@ -135,7 +135,7 @@ func (n node) mount(p *pod, name string) string {
 	panic("cannot mount the volume " + name)
 }
 
-func (n node) valueOf(variable corev1.EnvVar, container corev1.Container) string {
+func (n node) valueOf(variable corev1.EnvVar, p *pod) string {
 	switch from := variable.ValueFrom; {
 	case from == nil:
 		return variable.Value
@@ -144,7 +144,9 @@ func (n node) valueOf(variable corev1.EnvVar, container corev1.Container) string
 		n.get(from.ConfigMapKeyRef.Name, &configMap)
 		return configMap.Data[from.ConfigMapKeyRef.Key]
 	case from.ResourceFieldRef != nil && from.ResourceFieldRef.Resource == "limits.memory":
-		return strconv.FormatInt(container.Resources.Limits.Memory().Value(), 10)
+		return strconv.FormatInt(p.Spec.Containers[0].Resources.Limits.Memory().Value(), 10)
+	case from.FieldRef != nil && from.FieldRef.FieldPath == "metadata.namespace":
+		return p.Namespace
 	}
 	panic("cannot resolve the variable " + variable.Name)
 }

@@ -27,14 +27,16 @@ func essentials(text string) map[string]map[string]any {
 		if err := yaml.Unmarshal([]byte(doc), &o.Object); err != nil {
 			panic(err)
 		}
-		if o.Object == nil || o.GetKind() == "Namespace" {
+		if o.Object == nil || o.GetKind() == "Namespace" || o.GetName() == "asterism-uninstall-order" { // Helm keeps the CRDs
 			continue
 		}
 		containers, _, _ := unstructured.NestedFieldNoCopy(o.Object, "spec", "template", "spec", "containers")
 		if containers, ok := containers.([]any); ok {
 			container := containers[0].(map[string]any)
 			delete(container, "imagePullPolicy")
-			container["env"] = container["env"].([]any)[:1] // the overlay has the endpoints in a second
+			container["env"] = slices.DeleteFunc(container["env"].([]any), func(variable any) bool {
+				return variable.(map[string]any)["name"] == "ETCD_ENDPOINTS" // the chart has them in an argument
+			})
 		}
 		name := o.GetKind() + "/" + o.GetNamespace() + "/" + o.GetName()
 		delete(o.Object, "metadata")

@@ -21,6 +21,13 @@ metadata:
     {{- include "asterism.labels" (first .) | nindent 4 }}
 {{- end }}
 
+{{/* The annotations that keep an object from Helm's uninstall, and from Flux's and Argo CD's prune. */}}
+{{- define "asterism.keep" -}}
+helm.sh/resource-policy: keep
+kustomize.toolkit.fluxcd.io/prune: disabled
+argocd.argoproj.io/sync-options: Prune=false,Delete=false
+{{- end }}
+
 {{- define "asterism.subjects" -}}
 subjects:
   - {kind: ServiceAccount, name: asterism-manager, namespace: {{ quote .Release.Namespace }}}

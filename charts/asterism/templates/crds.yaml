@@ -1,4 +1,4 @@
 {{- /* Helm never upgrades what is in a chart's crds/, so they are templates. */}}
 {{- if .Values.crds.install }}
-{{- include "asterism.copied" (list . "files/crd/*.yaml" (dict "helm.sh/resource-policy" "keep")) }}
+{{- include "asterism.copied" (list . "files/crd/*.yaml" (include "asterism.keep" . | fromYaml)) }}
 {{- end }}

@@ -34,7 +34,7 @@ spec:
       {{- end }}
     spec:
       serviceAccountName: asterism-manager
-      terminationGracePeriodSeconds: 45
+      terminationGracePeriodSeconds: 50
       securityContext: {{ toJson .Values.podSecurityContext }}
       {{- range $field := list "imagePullSecrets" "priorityClassName" "nodeSelector" "tolerations" "affinity" }}
       {{- with get $.Values $field }}
@@ -60,7 +60,7 @@ spec:
             - --query-bind-address={{ ternary ":9443" "0" .Values.query.enabled }}
             {{- if $etcd.endpoints }}
             - --leader-elect
-            - --leader-election-namespace={{ .Release.Namespace }}
+            - --leader-election-namespace=$(POD_NAMESPACE)
             - {{ print "--etcd-endpoints=" (join "," $etcd.endpoints) | quote }}
             {{- else }}
             - --data-dir=/data/etcd
@@ -86,9 +86,14 @@ spec:
             - {{ quote . }}
             {{- end }}
           env:
-            - name: GOMEMLIMIT
+            - name: ASTERISM_MEMORY_LIMIT
               valueFrom:
                 resourceFieldRef: {resource: limits.memory, divisor: "1"}
+            {{- if $etcd.endpoints }}
+            - name: POD_NAMESPACE
+              valueFrom:
+                fieldRef: {fieldPath: metadata.namespace}
+            {{- end }}
           ports:
             - {name: health, containerPort: 8081}
             {{- if .Values.metrics.enabled }}
@@ -108,6 +113,9 @@ spec:
             httpGet: {path: /readyz, port: health}
             periodSeconds: 5
             timeoutSeconds: 5
+          lifecycle:
+            preStop:
+              sleep: {seconds: 5}
           resources: {{ toJson .Values.resources }}
           securityContext:
             allowPrivilegeEscalation: false

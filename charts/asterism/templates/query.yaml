@@ -16,13 +16,14 @@ spec:
   version: v1alpha1
   groupPriorityMinimum: 1000
   versionPriority: 15
-  insecureSkipTLSVerify: true # the manager makes its own certificate at each start
+  # The manager fills in caBundle.
   service: {name: asterism-query, namespace: {{ quote .Release.Namespace }}, port: 443}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
-kind: RoleBinding
-{{ include "asterism.metadata" (list . "asterism-authentication-reader" "kube-system") }}
-roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: extension-apiserver-authentication-reader}
+kind: ClusterRoleBinding
+{{ include "asterism.metadata" (list . "asterism-query-server" "") }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: asterism-query-server}
 {{ include "asterism.subjects" . }}
+{{- include "asterism.copied" (list . "files/query/*.yaml" dict) }}
 {{- include "asterism.copied" (list . "files/roles/*.yaml" dict) }}
 {{- end }}

@@ -3,7 +3,7 @@ apiVersion: v1
 kind: PersistentVolumeClaim
 {{ include "asterism.metadata" (list . "asterism-data" .Release.Namespace) }}
   annotations:
-    helm.sh/resource-policy: keep
+    {{- include "asterism.keep" . | nindent 4 }}
 spec:
   accessModes: [ReadWriteOnce]
   {{- with .Values.persistence.storageClass }}

@@ -123,7 +123,7 @@ func (a *app) rootCommand() *cobra.Command {
 	complete(root, "space", a.completeFrom("SHOW SPACES"))
 
 	root.AddCommand(a.pipeCommand(), a.validateCommand(), a.diffCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
-		a.checkCommand(), a.backupCommand(), a.restoreCommand())
+		a.checkCommand(), a.backupCommand(), a.restoreCommand(), a.namespaceCommand())
 	return root
 }
 

@@ -115,6 +115,8 @@ func explain(err error) *diag.Error {
 	case http.StatusServiceUnavailable:
 		return failure(diag.Unavailable, "the cluster cannot reach Asterism's manager (see kubectl describe apiservice %s.%s)",
 			v1alpha1.GroupVersion.Version, v1alpha1.GroupVersion.Group)
+	case http.StatusTooManyRequests:
+		return failure(diag.LimitExceeded, "%v", err)
 	case http.StatusRequestEntityTooLarge:
 		return failure(diag.LimitExceeded, "the request is too large; split it into several")
 	}

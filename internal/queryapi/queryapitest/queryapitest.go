@@ -56,7 +56,8 @@ func (c *Cluster) startControlPlane() (err error) {
 	for _, args := range [][]string{
 		{"apply", "-k", filepath.Join(root, "config", "roles")},
 		{"create", "clusterrolebinding", "manager", "--user=manager", "--clusterrole=system:auth-delegator"},
-		{"create", "rolebinding", "manager", "--user=manager", "-n=kube-system", "--role=extension-apiserver-authentication-reader"},
+		{"apply", "-f", filepath.Join(root, "config", "query", "role.yaml")},
+		{"create", "clusterrolebinding", "manager-query", "--user=manager", "--clusterrole=asterism-query-server"},
 	} {
 		if out, err := c.Kubectl(context.Background(), args...).CombinedOutput(); err != nil {
 			return fmt.Errorf("kubectl %v: %w: %s", args, err, out)

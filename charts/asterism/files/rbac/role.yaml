@@ -6,6 +6,12 @@ metadata:
   name: asterism-manager
 rules:
 - apiGroups:
+  - ""
+  resources:
+  - namespaces
+  verbs:
+  - get
+- apiGroups:
   - apiextensions.k8s.io
   resourceNames:
   - edges.graph.asterism.dev
@@ -30,11 +36,11 @@ rules:
   resources:
   - edges
   - edgetypes
-  - graphspaces
   - subgraphs
   - tags
   - vertices
   verbs:
+  - delete
   - get
   - list
   - patch
@@ -54,8 +60,24 @@ rules:
 - apiGroups:
   - graph.asterism.dev
   resources:
+  - graphspaces
+  verbs:
+  - get
+  - list
+  - patch
+  - watch
+- apiGroups:
+  - graph.asterism.dev
+  resources:
+  - projections
+  verbs:
+  - delete
+- apiGroups:
+  - graph.asterism.dev
+  resources:
   - rules
   verbs:
+  - delete
   - get
   - list
   - watch

@@ -6,6 +6,7 @@ metadata:
   name: asterism-admin
   labels:
     app.kubernetes.io/name: asterism
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
 rules:
   - apiGroups: [query.asterism.dev]
     resources: [queries]

@@ -6,6 +6,7 @@ metadata:
   name: asterism-guest
   labels:
     app.kubernetes.io/name: asterism
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
 rules:
   - apiGroups: [query.asterism.dev]
     resources: [queries]

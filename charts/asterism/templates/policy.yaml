@@ -1,0 +1,1 @@
+{{- include "asterism.copied" (list . "files/policy/*.yaml" dict) }}
