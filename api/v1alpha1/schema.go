@@ -120,10 +120,10 @@ type Property struct {
 	Name Name `json:"name"`
 
 	// Type is bool, int8, int16, int32, int64 (or int), float, double, string, fixed_string(n),
-	// timestamp, date, time, datetime or duration. A fixed_string keeps the whole characters that
-	// fit in n bytes.
+	// timestamp, date, time, datetime or duration; or a list or a set of one of those, as in
+	// LIST<string> and SET<int>. A fixed_string keeps the whole characters that fit in n bytes.
 	// +kubebuilder:validation:MaxLength=32
-	// +kubebuilder:validation:XValidation:rule="self.matches('^(?i)(bool|int(8|16|32|64)?|float|double|string|fixed_string[(][1-9][0-9]{0,4}[)]|timestamp|date|time|datetime|duration)$')",message="must be bool, int8, int16, int32, int64, int, float, double, string, fixed_string(n), timestamp, date, time, datetime or duration"
+	// +kubebuilder:validation:XValidation:rule="self.matches('^(?i)((list|set) ?< ?)?(bool|int(8|16|32|64)?|float|double|string|fixed_string[(][1-9][0-9]{0,4}[)]|timestamp|date|time|datetime|duration)( ?>)?$') && self.contains('<') == self.contains('>')",message="must be bool, int8, int16, int32, int64, int, float, double, string, fixed_string(n), timestamp, date, time, datetime or duration, or LIST<T> or SET<T> of one of those"
 	Type string `json:"type"`
 
 	// Nullable is true unless set to false, which is NOT NULL.

@@ -5,9 +5,9 @@ import (
 	"strconv"
 )
 
-// Value is a property's value as the manifest gives it: a boolean, a number, a string, null, or
-// {expr: ...} with an nGQL expression. It is kept as JSON, so that all 64 bits of an integer survive
-// and no value, however odd, can stop a client from decoding the resource.
+// Value is a property's value as the manifest gives it: a boolean, a number, a string, null, a
+// sequence for a list or a set, or {expr: ...} with an nGQL expression. It is kept as JSON, so that all
+// 64 bits of an integer survive and no value, however odd, can stop a client from decoding the resource.
 //
 // +kubebuilder:validation:Type=""
 // +kubebuilder:pruning:PreserveUnknownFields
@@ -46,6 +46,19 @@ func FloatValue(f float64) Value { return Value{strconv.AppendFloat(nil, f, 'g',
 
 // BoolValue returns a Value for a boolean.
 func BoolValue(b bool) Value { return Value{strconv.AppendBool(nil, b)} }
+
+// ListValue returns a Value for a list or a set.
+func ListValue(items ...Value) Value {
+	raw := []byte{'['}
+	for i, item := range items {
+		if i > 0 {
+			raw = append(raw, ',')
+		}
+		text, _ := item.MarshalJSON() // it never fails
+		raw = append(raw, text...)
+	}
+	return Value{append(raw, ']')}
+}
 
 // ExprValue returns a Value that an nGQL expression gives when the record is written.
 func ExprValue(expr string) Value { return Value{[]byte(`{"expr":` + string(quote(expr)) + `}`)} }

@@ -124,15 +124,16 @@ spec:
                     type:
                       description: |-
                         Type is bool, int8, int16, int32, int64 (or int), float, double, string, fixed_string(n),
-                        timestamp, date, time, datetime or duration. A fixed_string keeps the whole characters that
-                        fit in n bytes.
+                        timestamp, date, time, datetime or duration; or a list or a set of one of those, as in
+                        LIST<string> and SET<int>. A fixed_string keeps the whole characters that fit in n bytes.
                       maxLength: 32
                       type: string
                       x-kubernetes-validations:
                       - message: must be bool, int8, int16, int32, int64, int, float,
                           double, string, fixed_string(n), timestamp, date, time,
-                          datetime or duration
-                        rule: self.matches('^(?i)(bool|int(8|16|32|64)?|float|double|string|fixed_string[(][1-9][0-9]{0,4}[)]|timestamp|date|time|datetime|duration)$')
+                          datetime or duration, or LIST<T> or SET<T> of one of those
+                        rule: self.matches('^(?i)((list|set) ?< ?)?(bool|int(8|16|32|64)?|float|double|string|fixed_string[(][1-9][0-9]{0,4}[)]|timestamp|date|time|datetime|duration)(
+                          ?>)?$') && self.contains('<') == self.contains('>')
                   required:
                   - name
                   - type

@@ -14,10 +14,11 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
-// literal is a value as a manifest spells it. At most one of scalar and expr is set; with neither,
-// it is something that no property can hold.
+// literal is a value as a manifest spells it. At most one of scalar, items and expr is set; with
+// none, it is something that no property can hold.
 type literal struct {
 	scalar value.Value
+	items  []literal
 	expr   *string
 	raw    []byte
 }
@@ -34,6 +35,8 @@ func parseLiteral(raw []byte) literal {
 		if json.Unmarshal(raw, &text) == nil {
 			l.scalar = value.String(text)
 		}
+	case text[0] == '[':
+		l.items = parseSequence(raw)
 	case text[0] == '{':
 		var fields map[string]*string
 		if json.Unmarshal(raw, &fields) == nil && len(fields) == 1 {
@@ -78,6 +81,9 @@ func (l literal) canonical() string {
 	if l.expr != nil {
 		return "e" + *l.expr
 	}
+	if l.items != nil {
+		return l.canonicalItems()
+	}
 	return "?" + string(l.raw)
 }
 
@@ -86,6 +92,9 @@ func (l literal) canonical() string {
 func (l literal) valueFor(p graphstore.Property) (value.Value, error) {
 	if l.expr != nil {
 		return evaluate(p, *l.expr)
+	}
+	if p.Type.Item() != "" && l.scalar != (value.Null{}) {
+		return l.itemsFor(p)
 	}
 	want := value.KindOf(p.Type.Zero())
 	switch v := l.scalar.(type) {
