@@ -51,10 +51,12 @@ func advertiseFieldValidation(document *spec3.OpenAPI) (*spec3.OpenAPI, error) {
 
 func specSchema() spec.Schema {
 	return object("What to run.", fields{
-		"space":      text("The nGQL name of the space to start in, as if by USE."),
-		"query":      text("One nGQL statement, or several separated by semicolons."),
-		"atRevision": integer("Read the graph as it was at this revision of the store."),
-		"typed":      *spec.BooleanProperty().WithDescription("Return rows in the form that keeps every value's type, which kubectl ngql uses."),
+		"space":           text("The nGQL name of the space to start in, as if by USE."),
+		"query":           text("One nGQL statement, or several separated by semicolons."),
+		"atRevision":      integer("Read the graph as it was at this revision of the store."),
+		"parameters":      values("The value of each $name in the query. A value is never read as nGQL."),
+		"typedParameters": values("More parameters, in the form that keeps every value's type, which kubectl ngql uses."),
+		"typed":           *spec.BooleanProperty().WithDescription("Return rows in the form that keeps every value's type, which kubectl ngql uses."),
 	}, "query")
 }
 
@@ -81,6 +83,13 @@ type fields = map[string]spec.Schema
 
 func object(description string, properties fields, required ...string) spec.Schema {
 	return spec.Schema{SchemaProps: spec.SchemaProps{Type: []string{"object"}, Description: description, Properties: properties, Required: required}}
+}
+
+// values describes an object that holds any JSON values.
+func values(description string) spec.Schema {
+	schema := object(description, nil)
+	schema.AddExtension("x-kubernetes-preserve-unknown-fields", true)
+	return schema
 }
 
 func list(description string, item spec.Schema) spec.Schema {

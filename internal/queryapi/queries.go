@@ -63,7 +63,11 @@ func (r *queries) run(ctx context.Context, spec v1alpha1.QuerySpec) (*v1alpha1.Q
 	if err != nil {
 		return nil, err
 	}
-	result, err := graph.Execute(ctx, backend.Request{Space: spec.Space, Text: spec.Query, AtRevision: spec.AtRevision})
+	parameters, err := spec.ParameterValues()
+	if err != nil {
+		return nil, err
+	}
+	result, err := graph.Execute(ctx, backend.Request{Space: spec.Space, Text: spec.Query, Parameters: parameters, AtRevision: spec.AtRevision})
 	if err != nil {
 		return nil, err
 	}

@@ -87,7 +87,7 @@ func (p *parser) setParameter(start Start) {
 		maps.Copy(values, p.parameters.Values)
 		p.parameters.Values, p.ownsValues = values, true
 	}
-	if e == nil {
+	if p.parameters.Changed = append(p.parameters.Changed, name); e == nil {
 		delete(p.parameters.Values, name)
 		return
 	}

@@ -19,6 +19,8 @@ const maxBoundBytes = 64 << 20
 type Parameters struct {
 	// Values is never changed in place: the command :param replaces it with a copy.
 	Values map[string]value.Value
+	// Changed lists the names that :param has set or removed.
+	Changed []string
 	// Evaluate computes the expression of a :param command. If it is nil, the command is refused.
 	Evaluate func(Expr) (value.Value, error)
 }
@@ -26,7 +28,7 @@ type Parameters struct {
 // CheckParameterName returns an error unless $name can be written in a request.
 func CheckParameterName(name string) error {
 	if !isWord(name) {
-		return fmt.Errorf("%.80q cannot name a parameter; use letters, digits and _, starting with a letter, and leave out the $", name)
+		return fmt.Errorf("%.80q cannot name a parameter; use letters, digits and _, starting with a letter", name)
 	}
 	return nil
 }

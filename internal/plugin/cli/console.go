@@ -23,12 +23,13 @@ import (
 )
 
 const consoleHelp = `Type nGQL. A statement runs once it is complete; end a line with \ to go on all the same.
+:param name => value sets $name, and :params lists the parameters.
 Tab completes, Up and Ctrl-R search the history, Ctrl-C cancels, and exit or Ctrl-D leaves.`
 
 var (
-	consoleKeywords = strings.Fields(`ALTER BIDIRECT CLEAR CREATE DEFAULT DELETE DESCRIBE DISTINCT DROP EDGE EDGES EXISTS FETCH
-		FIND FROM GET GROUP INDEX INDEXES INSERT LIMIT LOOKUP MATCH NOLOOP OPTIONAL ORDER OVER PATH PROP RETURN REVERSELY
-		SHORTEST SHOW SPACE SPACES STEPS SUBGRAPH TAG TAGS UNION UNWIND UPDATE UPSERT UPTO USE VALUES VERTEX WHEN WHERE WITH YIELD`)
+	consoleKeywords = strings.Fields(`ALTER BIDIRECT CLEAR CREATE DEFAULT DELETE DESCRIBE DISTINCT DROP EDGE EDGES EXISTS EXPLAIN FETCH
+		FIND FROM GET GROUP INDEX INDEXES INSERT LIMIT LOOKUP MATCH NOLOOP OPTIONAL ORDER OVER PATH PROFILE PROP RETURN REVERSELY
+		SHORTEST SHOW SPACE SPACES STATS STEPS SUBGRAPH TAG TAGS UNION UNWIND UPDATE UPSERT UPTO USE VALUES VERTEX WHEN WHERE WITH YIELD`)
 	lastWord = regexp.MustCompile(`\w*$`)
 	// lineComment may match more than comments, which only costs an entry its joining.
 	lineComment = regexp.MustCompile(`#|//|-- `)
@@ -97,6 +98,9 @@ func (c *console) run(ctx context.Context, text string) error {
 	result, err := c.execute(ctx, text)
 	if err != nil {
 		return c.out.failure(err, render.Source{Text: text})
+	}
+	if result == nil {
+		return nil
 	}
 	if err := c.out.result(result, time.Since(start)); err != nil {
 		return err

@@ -3,16 +3,18 @@ package cli
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
-	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	strictjson "sigs.k8s.io/json"
 
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
+	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
 )
 
@@ -21,21 +23,24 @@ const maxPipeLine = 16 << 20
 
 func (a *app) pipeCommand() *cobra.Command {
 	var atRevision revisionFlag
+	var given parameters
 	cmd := &cobra.Command{
 		Use:   "pipe",
 		Short: "Answer JSON requests line by line, for programs",
 		Long: `Read one {"query": "..."} a line, and answer each with one line of the same JSON as -o json.
+A request may add "parameters": {"name": value}, for $name in its query.
 USE lasts from line to line. A request that fails is answered with its error, and the pipe goes on.`,
 		Example: `  echo '{"query": "YIELD 1 + 1 AS two"}' | kubectl ngql pipe`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return a.withGraph(cmd, func(ctx context.Context, graph backend.Backend) error {
 				defer mirror(ctx, graph)()
-				return a.pipe(ctx, &session{graph: graph, space: a.space, atRevision: int64(atRevision)})
+				return a.pipe(ctx, &session{graph: graph, space: a.space, atRevision: int64(atRevision), parameters: given})
 			})
 		},
 	}
 	cmd.Flags().Var(&atRevision, "at-revision", "Read the graph as it was at this revision")
+	given.addTo(cmd)
 	return cmd
 }
 
@@ -72,23 +77,24 @@ func readLine(in *bufio.Reader, limit int) (line []byte, err error) {
 }
 
 func answer(ctx context.Context, s *session, line []byte) v1alpha1.Reply {
-	text, err := parseRequest(line)
+	text, own, err := parseRequest(line)
 	if err != nil {
 		return v1alpha1.Reply{Error: backend.Diagnose(err)}
 	}
-	result, err := s.execute(ctx, text)
+	result, err := s.executeWith(ctx, text, own)
 	if err != nil {
 		return v1alpha1.Reply{Error: backend.Diagnose(err)}
 	}
-	return backend.NewReply(result)
+	return backend.NewReply(cmp.Or(result, &query.Result{}))
 }
 
-func parseRequest(line []byte) (string, error) {
+func parseRequest(line []byte) (text string, own parameters, err error) {
 	if len(line) > maxPipeLine {
-		return "", diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the line is longer than %d MiB; split the request into several", maxPipeLine>>20)
+		return "", nil, diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the line is longer than %d MiB; split the request into several", maxPipeLine>>20)
 	}
 	var request struct {
-		Query *string `json:"query"`
+		Query      *string             `json:"query"`
+		Parameters v1alpha1.Parameters `json:"parameters"`
 	}
 	line = bytes.TrimPrefix(line, []byte("\uFEFF"))
 	// An unknown field, such as "space", is refused because to ignore it would run the wrong request.
@@ -96,11 +102,9 @@ func parseRequest(line []byte) (string, error) {
 	if err = errors.Join(append(strictErrs, err)...); err == nil && request.Query == nil {
 		err = errors.New("there is no query")
 	}
-	if !utf8.Valid(line) {
-		err = errors.New("it is not UTF-8")
+	if err = cmp.Or(value.CheckJSONText(line), err); err != nil {
+		return "", nil, diag.Errorf(diag.Syntax, diag.Pos{}, `the line is not of the form {"query": "..."}: %v`, err)
 	}
-	if err != nil {
-		return "", diag.Errorf(diag.Syntax, diag.Pos{}, `the line is not of the form {"query": "..."}: %v`, err)
-	}
-	return *request.Query, nil
+	own, err = request.Parameters.Values()
+	return *request.Query, own, err
 }

@@ -10,9 +10,9 @@ import (
 
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/plugin/render"
-	"github.com/asterism-graph/asterism/internal/query"
 )
 
 // queryFlags are the flags of the root command.
@@ -21,6 +21,7 @@ type queryFlags struct {
 	output     string
 	atRevision revisionFlag
 	keepGoing  bool
+	parameters parameters
 }
 
 func (a *app) queryCommand() *cobra.Command {
@@ -35,6 +36,7 @@ The graph is behind the cluster of your kubeconfig, and all of kubectl's connect
 		Example: `  kubectl ngql 'SHOW SPACES'
   kubectl ngql --space shop 'GO FROM "orders-db" OVER * REVERSELY YIELD src(edge)'
   kubectl ngql --space shop --manifests ./graph -o svg 'MATCH p = ()-->() RETURN p' > graph.svg
+  kubectl ngql --space shop --param id=orders-db 'FETCH PROP ON * $id'
   kubectl ngql --data-dir ./scratch -f schema.ngql -f data.ngql`,
 		Args:              oneStatement,
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -45,6 +47,7 @@ The graph is behind the cluster of your kubeconfig, and all of kubectl's connect
 	flags.StringVarP(&f.output, "output", "o", tableFormat, "Output format: "+strings.Join(formats, ", "))
 	flags.Var(&f.atRevision, "at-revision", "Read the graph as it was at this revision")
 	flags.BoolVar(&f.keepGoing, "keep-going", false, "Run the rest of a file after a statement fails")
+	f.parameters.addTo(cmd)
 	complete(cmd, "output", cobra.FixedCompletions(formats, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
@@ -76,7 +79,7 @@ func (a *app) query(cmd *cobra.Command, args []string, f queryFlags) error {
 	if err != nil {
 		return err
 	}
-	s := &session{space: a.space, atRevision: int64(f.atRevision)}
+	s := &session{space: a.space, atRevision: int64(f.atRevision), parameters: f.parameters}
 	if len(args) == 0 && len(f.files) == 0 {
 		if isTerminal(a.in) {
 			return a.console(cmd, s, out)
@@ -96,7 +99,7 @@ func (a *app) query(cmd *cobra.Command, args []string, f queryFlags) error {
 		requests = append(requests, script...)
 	}
 	if !f.keepGoing {
-		if err := checkSyntax(requests, out); err != nil {
+		if err := checkSyntax(requests, f.parameters, out); err != nil {
 			return err
 		}
 	}
@@ -122,29 +125,15 @@ func (a *app) readScript(ctx context.Context, file string) ([]render.Source, err
 	return requests, nil
 }
 
-// checkSyntax keeps a slip near the end of a script from leaving its first half applied.
-func checkSyntax(requests []render.Source, out *printer) error {
+// checkSyntax keeps a slip near the end of a script, or a missing parameter, from leaving its first half applied.
+func checkSyntax(requests []render.Source, given parameters, out *printer) error {
+	current := &syntax.Parameters{Values: given, Evaluate: expr.Evaluate}
 	for _, request := range requests {
-		if _, err := syntax.Parse(request.Text); err != nil {
+		if _, err := syntax.ParseWith(request.Text, current); err != nil {
 			return out.failure(err, request)
 		}
 	}
 	return nil
-}
-
-// session runs requests one after another, so that USE lasts.
-type session struct {
-	graph      backend.Backend
-	space      string
-	atRevision int64
-}
-
-func (s *session) execute(ctx context.Context, text string) (*query.Result, error) {
-	result, err := s.graph.Execute(ctx, backend.Request{Space: s.space, Text: text, AtRevision: s.atRevision})
-	if err == nil {
-		s.space = result.Space
-	}
-	return result, err
 }
 
 func (s *session) runAll(ctx context.Context, requests []render.Source, out *printer, keepGoing bool) (failed error) {
@@ -154,8 +143,11 @@ func (s *session) runAll(ctx context.Context, requests []render.Source, out *pri
 			if failed = out.failure(err, request); !keepGoing || ctx.Err() != nil {
 				return failed
 			}
-		} else if err := out.result(result, 0); err != nil {
-			return err
+		}
+		if result != nil {
+			if err := out.result(result, 0); err != nil {
+				return err
+			}
 		}
 	}
 	if err := out.flush(ctx); err != nil {

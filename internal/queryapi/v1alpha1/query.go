@@ -31,6 +31,9 @@ type QuerySpec struct {
 	Query      string `json:"query"`
 	AtRevision int64  `json:"atRevision,omitempty"`
 	Typed      bool   `json:"typed,omitempty"`
+
+	Parameters      Parameters       `json:"parameters,omitempty"`
+	TypedParameters map[string]Typed `json:"typedParameters,omitempty"`
 }
 
 // QueryStatus is a reply, and the space that is current after it.
@@ -42,7 +45,7 @@ type QueryStatus struct {
 // OpenAPIModelName names the type in OpenAPI documents.
 func (Query) OpenAPIModelName() string { return "dev.asterism.query.v1alpha1.Query" }
 
-// DeepCopyObject implements runtime.Object. A reply never changes once built, so copies share its contents.
+// DeepCopyObject implements runtime.Object. Parameters and a reply never change once built, so copies share them.
 func (q *Query) DeepCopyObject() runtime.Object {
 	out := *q
 	q.DeepCopyInto(&out.ObjectMeta)
