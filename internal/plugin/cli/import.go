@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -22,11 +24,18 @@ import (
 
 var decimalMarks = map[string]string{"": "", "point": ".", "comma": ","}
 
+var dateOrders = []string{string(transfer.DayFirst), string(transfer.MonthFirst), string(transfer.YearFirst)}
+
 type importFlags struct {
 	file        string
 	into        schemaFlags
 	ifNotExists bool
 	decimal     string
+	dateOrder   string
+	columns     []string
+	renames     []string
+	comment     string
+	nulls       []string
 }
 
 func (a *app) importCommand() *cobra.Command {
@@ -35,12 +44,15 @@ func (a *app) importCommand() *cobra.Command {
 		Use:   "import -f FILE --space SPACE (--tag TAG | --edge TYPE)",
 		Short: "Load CSV into a tag or an edge type",
 		Long: `Insert the rows of a CSV file. Its header names the columns: :VID for a tag; :SRC_VID, :DST_VID and
-optionally :RANK for an edge type; and properties by name.
+optionally :RANK for an edge type; and properties by name. Neo4j's headers work too. For a file with other
+headers give --rename, and for one with none give --columns.
 
 A bad row is reported with its line, the other rows are still loaded, and the exit code is 1.
 Given a directory that export wrote, import creates the space and loads all of it.`,
 		Example: `  kubectl ngql import --space shop --tag service -f services.csv
   kubectl ngql import --space shop --edge calls -f calls.csv --encoding windows-1252 --decimal comma
+  kubectl ngql import --space shop --tag service -f dump.csv --columns :VID,name,since --null '\N' --date-order dmy
+  kubectl ngql import --space shop --tag service -f parts.csv --rename part_id=:VID --rename label=name --comment '#'
   kubectl ngql import -f shop/`,
 		Args: fileArgument(&f.file),
 		RunE: func(cmd *cobra.Command, _ []string) error { return a.runImport(cmd, f) },
@@ -49,14 +61,35 @@ Given a directory that export wrote, import creates the space and loads all of i
 	flags.StringVarP(&f.file, "filename", "f", "", "CSV file, - for standard input, or a directory that export wrote")
 	flags.BoolVar(&f.ifNotExists, "if-not-exists", false, "Leave existing records as they are")
 	flags.StringVar(&f.decimal, "decimal", "", "Decimal mark of the file, point or comma, for numbers such as 1,234")
+	flags.StringVar(&f.dateOrder, "date-order", "", "Order of day, month and year, dmy, mdy or ymd, for dates such as 01/02/2019")
+	flags.StringSliceVar(&f.columns, "columns", nil, "Names of the columns of a file that has no header, as in :VID,name,age")
+	flags.StringArrayVar(&f.renames, "rename", nil, "Read a column under another header, as in part_id=:VID; may be repeated")
+	flags.StringVar(&f.comment, "comment", "", "Pass over the lines that start with this text, as in '#'")
+	flags.StringArrayVar(&f.nulls, "null", nil, `Read cells with this text as NULL, as in '\N'; may be repeated`)
+	complete(cmd, "date-order", cobra.FixedCompletions(dateOrders, cobra.ShellCompDirectiveNoFileComp))
 	a.addSchemaFlags(cmd, &f.into, "to load the rows into")
 	complete(cmd, "decimal", cobra.FixedCompletions([]string{"point", "comma"}, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 
-func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
+func (f importFlags) check() error {
 	if _, ok := decimalMarks[f.decimal]; !ok {
 		return fmt.Errorf("--decimal is point or comma, not %q", f.decimal)
+	}
+	if f.dateOrder != "" && !slices.Contains(dateOrders, strings.ToLower(f.dateOrder)) {
+		return fmt.Errorf("--date-order is dmy, mdy or ymd, not %q", f.dateOrder)
+	}
+	for _, rename := range f.renames {
+		if i := strings.LastIndex(rename, "="); i < 0 || i == len(rename)-1 {
+			return fmt.Errorf("--rename takes HEADER=NAME, as in part_id=:VID, not %q", rename)
+		}
+	}
+	return nil
+}
+
+func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
+	if err := f.check(); err != nil {
+		return err
 	}
 	if a.location.offline() {
 		a.notef("With --manifests this is a trial: the rows go to a throw-away store.")
@@ -64,6 +97,9 @@ func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
 	if info, err := os.Stat(f.file); err == nil && info.IsDir() {
 		if f.into.given() {
 			return fmt.Errorf("%s is a directory: leave out --tag and --edge, or name a file", f.file)
+		}
+		if len(f.columns)+len(f.renames) > 0 {
+			return fmt.Errorf("%s is a directory, and --columns and --rename describe one file: name that file", f.file)
 		}
 		return a.withGraph(cmd, func(ctx context.Context, graph backend.Backend) error { return a.importDirectory(ctx, graph, f) })
 	} else if err != nil && f.file != stdinName {
@@ -89,7 +125,15 @@ func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
 }
 
 func (f importFlags) importInto(space *backend.Space, schema graphstore.SchemaDefinition) transfer.Import {
-	return transfer.Import{Space: space, Schema: schema, IfNotExists: f.ifNotExists, DecimalMark: decimalMarks[f.decimal]}
+	im := transfer.Import{
+		Space: space, Schema: schema, IfNotExists: f.ifNotExists, Columns: f.columns, Comment: f.comment, Nulls: f.nulls,
+		DecimalMark: decimalMarks[f.decimal], DateOrder: transfer.DateOrder(strings.ToLower(f.dateOrder)),
+	}
+	for _, rename := range f.renames {
+		i := strings.LastIndex(rename, "=")
+		im.Renames = append(im.Renames, transfer.Rename{From: strings.TrimSpace(rename[:i]), To: strings.TrimSpace(rename[i+1:])})
+	}
+	return im
 }
 
 func (a *app) importDirectory(ctx context.Context, graph backend.Backend, f importFlags) (refused error) {

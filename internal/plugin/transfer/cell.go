@@ -10,8 +10,14 @@ import (
 	"github.com/asterism-graph/asterism/internal/plugin/render"
 )
 
+// notation is how one file writes what can be written in several ways.
+type notation struct {
+	numbers
+	dates DateOrder
+}
+
 // parseCell reads a cell as a value of type t. Its error quotes the cell.
-func parseCell(cell string, t graphstore.Type, n numbers) (value.Value, error) {
+func parseCell(cell string, t graphstore.Type, n notation) (value.Value, error) {
 	if cell == render.NullCell {
 		return value.Null{}, nil
 	}
@@ -27,7 +33,7 @@ func parseCell(cell string, t graphstore.Type, n numbers) (value.Value, error) {
 	case value.Int:
 		i, err := n.integer(text)
 		if err != nil && t == graphstore.TypeTimestamp {
-			instant, err := value.ParseDateTime(text)
+			instant, err := n.dates.dateTime(text)
 			return value.Int(value.DateTimeToGo(instant).Unix()), err
 		}
 		return value.Int(i), about(text, err)
@@ -35,11 +41,11 @@ func parseCell(cell string, t graphstore.Type, n numbers) (value.Value, error) {
 		f, err := n.float(text)
 		return value.Float(f), about(text, err)
 	case value.Date:
-		return value.ParseDate(text)
+		return n.dates.date(text)
 	case value.Time:
-		return value.ParseTime(text)
+		return value.ParseTime(isoTime(text))
 	case value.DateTime:
-		return value.ParseDateTime(text)
+		return n.dates.dateTime(text)
 	case value.Duration:
 		return value.ParseDuration(text)
 	case value.List, value.Set:
@@ -52,9 +58,9 @@ func isString(t graphstore.Type) bool { return t == graphstore.TypeString || t.L
 
 func parseBool(text string) (bool, error) {
 	switch strings.ToLower(text) {
-	case "true", "t", "yes", "1":
+	case "true", "t", "yes", "y", "on", "1":
 		return true, nil
-	case "false", "f", "no", "0":
+	case "false", "f", "no", "n", "off", "0":
 		return false, nil
 	}
 	return false, errors.New("is neither true nor false")
@@ -67,12 +73,16 @@ func about(text string, err error) error {
 	return fmt.Errorf("%.64q %w", text, err)
 }
 
-// formatCell returns the cell that parseCell reads back as v. A key is never left empty.
+// formatCell returns the cell that parseCell reads back as v. A key is never left empty, nor made to
+// look like a header.
 func formatCell(v value.Value, isKey bool) string {
+	mistakable := func(key string) bool {
+		return key == "" || strings.EqualFold(key, vidColumn) || strings.EqualFold(key, srcColumn)
+	}
 	if items, ok := value.Items(v); ok {
 		v = value.String(formatItems(items))
 	}
-	if s, ok := v.(value.String); ok && (strings.TrimSpace(string(s)) != string(s) || s == "" && isKey) {
+	if s, ok := v.(value.String); ok && (strings.TrimSpace(string(s)) != string(s) || isKey && mistakable(string(s))) {
 		return render.QuotedCell(string(s))
 	}
 	return render.Cell(v)

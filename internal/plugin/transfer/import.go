@@ -3,6 +3,7 @@
 package transfer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,8 +15,6 @@ import (
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
-	"github.com/asterism-graph/asterism/internal/ngql/syntax"
-	"github.com/asterism-graph/asterism/internal/ngql/value"
 )
 
 // Import says where the rows of a CSV file go, and how to read them.
@@ -26,6 +25,14 @@ type Import struct {
 	IfNotExists bool
 	// DecimalMark is "." or ",". Without it, a number that could be read both ways is refused.
 	DecimalMark string
+	DateOrder   DateOrder
+	// Columns is the header of a file that has none.
+	Columns []string
+	Renames []Rename
+	// Comment starts the lines that are passed over.
+	Comment string
+	// Nulls are the cells that stand for NULL.
+	Nulls []string
 	// Report is told of each row that is refused, and of whatever else deserves a look.
 	Report func(Problem)
 }
@@ -44,15 +51,11 @@ type Totals struct{ Loaded, Refused int }
 // Run loads text in batches, in order. A bad row is reported and the rest are still loaded; the
 // error is for what stops the import as a whole.
 func (im Import) Run(ctx context.Context, graph backend.Backend, text io.Reader) (Totals, error) {
-	sheet, err := openSheet(text, func(cells []string) bool { return isHeader(im.Schema, cells) })
-	if errors.Is(err, errNoHeader) {
-		err = fmt.Errorf("there is no header row with %s in the first %d lines: add one that names the columns",
-			strings.Join(keyColumns(im.Schema.Kind), " and "), maxTitleLines)
-	}
+	sheet, err := im.open(text)
 	if err != nil {
 		return Totals{}, err
 	}
-	columns, err := newLayout(im.Schema, sheet.header)
+	columns, err := im.layout(sheet.header)
 	if err != nil {
 		return Totals{}, fmt.Errorf("line %d: %w", sheet.headerLine, err)
 	}
@@ -62,28 +65,55 @@ func (im Import) Run(ctx context.Context, graph backend.Backend, text io.Reader)
 	}
 	l := &loader{
 		Import: im, graph: graph, sheet: sheet, layout: columns,
-		numbers: numbers{mark: im.DecimalMark, continental: sheet.separator == ';'},
-		head:    insertHead(im.Schema, names, im.IfNotExists),
+		notation: notation{numbers{mark: im.DecimalMark, continental: sheet.separator == ";"}, im.DateOrder},
+		head:     insertHead(im.Schema, names, im.IfNotExists), warned: map[string]bool{},
 	}
 	if sheet.titled {
 		l.warn(sheet.headerLine, "this is taken for the header, and the text above it is passed over")
 	}
 	for _, header := range columns.ignored {
-		l.warn(sheet.headerLine, fmt.Sprintf("column %q is passed over: %s %s has no such property", header, im.Schema.Kind, im.Schema.Name))
+		l.warn(sheet.headerLine, fmt.Sprintf("column %q is passed over: %s %s has no such property; to load it into one, give --rename", header, im.Schema.Kind, im.Schema.Name))
 	}
 	err = l.load(ctx)
 	return l.totals, err
 }
 
+// open reads text up to its first row.
+func (im Import) open(text io.Reader) (*sheet, error) {
+	s, keys := newSheet(text, im.Comment), keyColumns(im.Schema.Kind)
+	if len(im.Columns) > 0 {
+		header := trimAll(slices.Clone(im.Columns))
+		if !im.isHeader(header) {
+			return nil, fmt.Errorf("--columns must name %s", strings.Join(keys, " and "))
+		}
+		for i, name := range header {
+			header[i] = cmp.Or(name, ignoreColumn)
+		}
+		return s, s.assumeHeader(header)
+	}
+	err := s.findHeader(im.isHeader)
+	if errors.Is(err, errNoHeader) {
+		example := keys
+		for _, p := range im.Schema.Properties {
+			example = append(example, p.Name)
+		}
+		err = fmt.Errorf("there is no header row with %s in the first %d lines: if the file has no header, list its columns, as in --columns %s; "+
+			"if it has other names, map them, as in --rename NAME=%s", strings.Join(keys, " and "), maxTitleLines, strings.Join(example, ","), keys[0])
+	}
+	return s, err
+}
+
 // loader is an Import under way.
 type loader struct {
 	Import
-	graph   backend.Backend
-	sheet   *sheet
-	layout  *layout
-	numbers numbers
-	head    string
-	totals  Totals
+	graph    backend.Backend
+	sheet    *sheet
+	layout   *layout
+	notation notation
+	head     string
+	totals   Totals
+	warned   map[string]bool
+	neo4j    neo4jChecks
 }
 
 // pending is a row in the form that INSERT takes.
@@ -107,7 +137,17 @@ func (l *loader) load(ctx context.Context) error {
 		if err != nil {
 			return errors.Join(err, rows.finish()) // So that all above the line in err is loaded.
 		}
+		if l.repeatsHeader(r) {
+			l.warn(r.line, "this row names the columns, and is passed over")
+			continue
+		}
 		source, err := l.convert(r)
+		switch cure := commentCure(r); {
+		case err != nil && cure != "":
+			err = fmt.Errorf("%w; %s", err, cure)
+		case cure != "":
+			l.warnOnce(cure, r.line, "this line is loaded as a row, as are any like it below; "+cure)
+		}
 		if err != nil {
 			l.refuse(r.line, err.Error())
 			continue
@@ -117,6 +157,16 @@ func (l *loader) load(ctx context.Context) error {
 		}
 		last = r
 	}
+}
+
+// repeatsHeader reports whether a row is the header once more, as in files that were joined, or is
+// one that Columns has replaced. With one column there is no telling it from a VID.
+func (l *loader) repeatsHeader(r row) bool {
+	if len(r.cells) < 2 {
+		return false
+	}
+	replaced := len(l.Columns) > 0 && r.line == l.sheet.headerLine && l.isHeader(r.cells) && l.allKnown(r.cells)
+	return replaced || slices.EqualFunc(r.cells, l.sheet.header, strings.EqualFold)
 }
 
 // write inserts rows. A statement is all or nothing, so it finds those that the store refuses by halving.
@@ -150,83 +200,15 @@ func (l *loader) write(ctx context.Context, rows []pending) error {
 	return l.write(ctx, rows[len(rows)/2:])
 }
 
-func (l *loader) convert(r row) (string, error) {
-	if r.err != nil {
-		return "", r.err
-	}
-	if err := l.checkWidth(r.cells); err != nil {
-		return "", err
-	}
-	key, err := l.key(r.cells)
-	if err != nil {
-		return "", err
-	}
-	values := make([]string, len(l.layout.properties))
-	for i, p := range l.layout.properties {
-		switch cell := r.cells[p.column]; {
-		case cell != "" || isString(p.Type):
-			v, err := parseCell(cell, p.Type, l.numbers)
-			if err != nil {
-				return "", fmt.Errorf("%s: %w", p.Name, err)
-			}
-			values[i] = syntax.Literal(v)
-		case p.Default != "":
-			values[i] = p.Default
-		default:
-			values[i] = "NULL"
-		}
-	}
-	return insertRow(key, values), nil
-}
-
-// checkWidth refuses a row whose cells do not line up with the header. Trailing separators do no harm.
-func (l *loader) checkWidth(cells []string) error {
-	filled := func(cell string) bool { return cell != "" }
-	header := l.sheet.header
-	for i, cell := range cells {
-		if filled(cell) && (i >= len(header) || header[i] == "") {
-			return fmt.Errorf("cell %d, %.40q, is under no header: put quotes around a value that holds %q, or name the column", i+1, cell, l.sheet.separator)
-		}
-	}
-	if len(cells) < len(header) && slices.ContainsFunc(header[len(cells):], filled) {
-		return fmt.Errorf("the row ends after %d of the header's %d columns", len(cells), len(header))
-	}
-	return nil
-}
-
-func (l *loader) key(cells []string) (key graphstore.Key, err error) {
-	key.Schema = l.Schema.Name
-	if l.Schema.Kind == graphstore.Tag {
-		key.VID, err = l.vid(cells, vidColumn)
-		return key, err
-	}
-	if key.VID, err = l.vid(cells, srcColumn); err != nil {
-		return key, err
-	}
-	if key.Dst, err = l.vid(cells, dstColumn); err != nil {
-		return key, err
-	}
-	if column, ok := l.layout.keys[rankColumn]; ok && cells[column] != "" {
-		if key.Rank, err = l.numbers.integer(cells[column]); err != nil {
-			return key, fmt.Errorf("%s: %w", rankColumn, about(cells[column], err))
-		}
-	}
-	return key, nil
-}
-
-func (l *loader) vid(cells []string, header string) (value.Value, error) {
-	cell := cells[l.layout.keys[header]]
-	vid, err := parseCell(cell, l.Space.VIDType, l.numbers)
-	switch {
-	case cell == "" || value.IsNull(vid):
-		return nil, fmt.Errorf("%s is empty", header)
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w", header, err)
-	}
-	return vid, nil
-}
-
 func (l *loader) warn(line int, message string) { l.Report(Problem{Line: line, Message: message}) }
+
+// warnOnce gives the first warning on a topic, where one for each row would bury the others.
+func (l *loader) warnOnce(topic string, line int, message string) {
+	if !l.warned[topic] {
+		l.warned[topic] = true
+		l.warn(line, message)
+	}
+}
 
 func (l *loader) refuse(line int, message string) {
 	l.totals.Refused++

@@ -21,6 +21,9 @@ func newGraph(t *testing.T) backend.Backend {
 		CREATE TAG item(name string, count int DEFAULT 5, price double);
 		CREATE TAG event(day date, at timestamp, done bool NOT NULL, code fixed_string(2));
 		CREATE TAG city(名前 string, café int);
+		CREATE TAG film(filmId string, genres list<string>);
+		CREATE TAG moment(day date, at datetime, clock time);
+		CREATE EDGE acted_in(); CREATE EDGE directed();
 		CREATE EDGE link(weight int)`)
 	return graph
 }
@@ -36,7 +39,7 @@ func execute(t *testing.T, graph backend.Backend, text string) {
 // of a file, and shows what is reported and then what the emptied space has come to hold.
 func TestImport(t *testing.T) {
 	graph := newGraph(t)
-	datadriven.RunTest(t, "testdata/import", func(t *testing.T, d *datadriven.TestData) string {
+	run := func(t *testing.T, d *datadriven.TestData) string {
 		execute(t, graph, "CLEAR SPACE s")
 		space, err := graph.Describe(t.Context(), "s", 0)
 		if err != nil {
@@ -52,6 +55,23 @@ func TestImport(t *testing.T) {
 		if d.HasArg("decimal-comma") {
 			im.DecimalMark = ","
 		}
+		for _, arg := range d.CmdArgs {
+			switch arg.Key {
+			case "columns":
+				im.Columns = arg.Vals
+			case "null":
+				im.Nulls = arg.Vals
+			case "comment":
+				im.Comment = arg.Vals[0]
+			case "date-order":
+				im.DateOrder = DateOrder(arg.Vals[0])
+			case "rename":
+				for _, pair := range arg.Vals {
+					from, to, _ := strings.Cut(pair, ">")
+					im.Renames = append(im.Renames, Rename{from, to})
+				}
+			}
+		}
 		if _, err := im.Run(t.Context(), graph, strings.NewReader(strings.ReplaceAll(d.Input, "⇥", "\t"))); err != nil {
 			fmt.Fprintln(&out, "error:", err)
 		}
@@ -63,11 +83,13 @@ func TestImport(t *testing.T) {
 			t.Fatal(err)
 		}
 		return out.String()
-	})
+	}
+	datadriven.Walk(t, "testdata/import", func(t *testing.T, path string) { datadriven.RunTest(t, path, run) })
 }
 
 func TestAnUnclosedQuoteDoesNotFillMemory(t *testing.T) {
-	s, err := openSheet(strings.NewReader("vid\na\n\"b\n"+strings.Repeat("more\n", maxRowBytes/4)), func([]string) bool { return true })
+	s := newSheet(strings.NewReader("vid\na\n\"b\n"+strings.Repeat("more\n", maxRowBytes/4)), "")
+	err := s.findHeader(func([]string) bool { return true })
 	for err == nil {
 		_, err = s.next()
 	}

@@ -2,8 +2,6 @@ package transfer
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -14,9 +12,7 @@ import (
 const (
 	// maxTitleLines is how far down a file its header is looked for.
 	maxTitleLines = 20
-	// maxRowBytes stops a quote that never closes from drawing a whole file into memory.
-	maxRowBytes = 8 << 20
-	separators  = ",;\t|"
+	separators    = ",;\t|"
 )
 
 var errNoHeader = errors.New("no header")
@@ -25,127 +21,163 @@ var errNoHeader = errors.New("no header")
 type sheet struct {
 	header     []string
 	headerLine int
-	separator  rune
+	separator  string
 	titled     bool // text above the header was passed over
 
-	reader *csv.Reader
-	tape   *tape
+	lines   lines
+	comment string
+	// ahead holds the lines that have been read but belong to rows still to come.
+	ahead []row
 }
 
-// row is one row of a sheet, or the reason that some lines are not one.
-type row struct {
-	line  int
-	cells []string
-	err   error
+func newSheet(r io.Reader, comment string) *sheet {
+	return &sheet{lines: lines{in: bufio.NewReaderSize(r, 64<<10)}, comment: comment}
 }
 
-// openSheet reads up to the first line that isHeader accepts under some separator.
-func openSheet(r io.Reader, isHeader func(cells []string) bool) (*sheet, error) {
-	in := bufio.NewReaderSize(r, 64<<10)
-	s := &sheet{}
-	for s.headerLine = 1; s.headerLine <= maxTitleLines; s.headerLine++ {
-		line, err := in.ReadSlice('\n')
-		if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull) {
-			return nil, err
+// findHeader reads up to the first row that isHeader accepts under some separator.
+func (s *sheet) findHeader(isHeader func(cells []string) bool) error {
+	for range maxTitleLines {
+		start, err := s.startRow()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
 		}
-		for _, separator := range separators {
-			cells, err := newCSVReader(bytes.NewReader(line), separator).Read()
-			if err == nil && len(cells) > len(s.header) && isHeader(trimAll(cells)) {
-				s.header, s.separator = cells, separator
+		for separator := range strings.SplitSeq(separators, "") {
+			if cells := s.preview(start, separator); len(cells) > len(s.header) && isHeader(trimAll(cells)) {
+				s.separator, s.header = separator, cells
 			}
 		}
 		if s.header != nil {
-			s.tape = &tape{source: in}
-			s.reader = newCSVReader(s.tape, s.separator)
-			return s, nil
+			s.headerLine = start.line
+			_, err := s.finishRow(start)
+			return err
 		}
-		s.titled = s.titled || len(bytes.Trim(line, separators+" \n")) > 0 && !bytes.HasPrefix(line, []byte("sep="))
+		s.titled = s.titled || !isFiller(start.text)
 	}
-	return nil, errNoHeader
+	return errNoHeader
 }
 
-func newCSVReader(r io.Reader, separator rune) *csv.Reader {
-	reader := csv.NewReader(r)
-	reader.Comma = separator
-	reader.FieldsPerRecord = -1
-	reader.TrimLeadingSpace = separator != '\t' // It would swallow empty cells.
-	return reader
+// assumeHeader is for a file without one. The separator is that which gives the first row as many
+// cells as the header has, or else the most.
+func (s *sheet) assumeHeader(header []string) error {
+	s.header, s.separator = header, separators[:1]
+	start, err := s.startRow()
+	for err == nil && isFiller(start.text) {
+		start, err = s.startRow()
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	most := 0
+	for separator := range strings.SplitSeq(separators, "") {
+		width := len(s.preview(start, separator))
+		if width > most || width == len(header) {
+			s.separator, most = separator, width
+		}
+		if width == len(header) {
+			break
+		}
+	}
+	s.headerLine, s.ahead = start.line, slices.Insert(s.ahead, 0, start)
+	return nil
 }
+
+// isFiller reports whether a line is blank, or is Excel's hint at the separator.
+func isFiller(line string) bool {
+	return strings.Trim(line, separators+` "`) == "" || strings.HasPrefix(strings.TrimPrefix(line, `"`), "sep=")
+}
+
+// preview returns the cells that a row would have under a separator, or nil, and leaves its further
+// lines to be read again.
+func (s *sheet) preview(start row, separator string) []string {
+	taken := 0
+	cells, _ := splitRow(start.text, separator, func() (string, error) {
+		if taken == maxTitleLines {
+			return "", io.EOF
+		}
+		if taken == len(s.ahead) {
+			s.ahead = append(s.ahead, s.readLine(maxRowBytes))
+		}
+		taken++
+		return s.ahead[taken-1].text, s.ahead[taken-1].err
+	})
+	return cells
+}
+
+func (s *sheet) readLine(limit int) row {
+	text, err := s.lines.next(limit)
+	if err != nil {
+		return row{line: s.lines.number + 1, err: err}
+	}
+	return row{line: s.lines.number, text: text}
+}
+
+func (s *sheet) nextLine(limit int) (line row) {
+	if len(s.ahead) == 0 {
+		return s.readLine(limit)
+	}
+	line, s.ahead = s.ahead[0], s.ahead[1:]
+	return line
+}
+
+// startRow returns the next line that is no comment.
+func (s *sheet) startRow() (row, error) {
+	for {
+		start := s.nextLine(maxRowBytes)
+		if errors.Is(start.err, errRowTooLong) {
+			return row{}, fmt.Errorf("line %d: %w", start.line, start.err)
+		}
+		if start.err != nil || s.comment == "" || !strings.HasPrefix(strings.TrimLeft(start.text, " "), s.comment) {
+			return start, start.err
+		}
+	}
+}
+
+// finishRow splits a row into its cells. Its error is for what stops the reading of the file.
+func (s *sheet) finishRow(r row) (row, error) {
+	last, room := r.line, maxRowBytes-len(r.text)
+	r.cells, r.err = splitRow(r.text, s.separator, func() (string, error) {
+		line := s.nextLine(room)
+		if line.err == nil {
+			last, room = line.line, room-len(line.text)-1
+		}
+		return line.text, line.err
+	})
+	const cure = `put the whole cell in quotes, and write a quote inside it as ""`
+	switch {
+	case errors.Is(r.err, errRowTooLong):
+		return row{}, fmt.Errorf("line %d: %w", r.line, r.err)
+	case !errors.Is(r.err, errQuote):
+		return r, r.err
+	case last > r.line:
+		r.err = fmt.Errorf("a quote is not closed properly, which loses the lines up to %d: %s", last, cure)
+	default:
+		r.err = fmt.Errorf("%w: %s", errQuote, cure)
+	}
+	return r, nil
+}
+
+// next returns the next row that is not blank, or io.EOF.
+func (s *sheet) next() (row, error) {
+	for {
+		r, err := s.startRow()
+		if err == nil {
+			r, err = s.finishRow(r)
+		}
+		if err != nil || r.err != nil || slices.ContainsFunc(r.cells, isFilled) {
+			return r, err
+		}
+	}
+}
+
+func isFilled(cell string) bool { return cell != "" }
 
 func trimAll(cells []string) []string {
 	for i, cell := range cells {
 		cells[i] = strings.TrimSpace(cell)
 	}
 	return cells
-}
-
-// next returns the next row that is not blank, or io.EOF. Spaces around a cell count only inside quotes.
-func (s *sheet) next() (row, error) {
-	for {
-		s.tape.discardTo(s.reader.InputOffset())
-		cells, err := s.reader.Read()
-		if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
-			return row{line: s.headerLine + malformed.StartLine, err: s.explain(malformed)}, nil
-		}
-		if errors.Is(err, errRowTooLong) {
-			return row{}, fmt.Errorf("line %d: %w", s.headerLine+s.tape.lines+1, err)
-		}
-		if err != nil {
-			return row{}, err
-		}
-		for i, cell := range cells {
-			if trimmed := strings.TrimSpace(cell); trimmed != cell && s.tape.at(s.reader.FieldPos(i)) != '"' {
-				cells[i] = trimmed
-			}
-		}
-		if slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) {
-			line, _ := s.reader.FieldPos(0)
-			return row{line: s.headerLine + line, cells: cells}, nil
-		}
-	}
-}
-
-func (s *sheet) explain(err *csv.ParseError) error {
-	const cure = `put the whole cell in quotes, and write a quote inside it as ""`
-	if err.Line > err.StartLine {
-		return fmt.Errorf("a quote is not closed properly, which loses the lines up to %d: %s", s.headerLine+err.Line, cure)
-	}
-	return errors.New("a quote is out of place: " + cure)
-}
-
-var errRowTooLong = fmt.Errorf("the row goes on for more than %d MiB: look for a quote that is not closed", maxRowBytes>>20)
-
-// tape keeps the source text of the current row, because a csv.Reader does not say which cells were quoted.
-type tape struct {
-	source io.Reader
-	text   []byte
-	offset int64 // of text in the source
-	lines  int   // before text
-}
-
-func (t *tape) Read(p []byte) (int, error) {
-	if len(t.text) > maxRowBytes {
-		return 0, errRowTooLong
-	}
-	n, err := t.source.Read(p)
-	t.text = append(t.text, p[:n]...)
-	return n, err
-}
-
-func (t *tape) discardTo(offset int64) {
-	n := offset - t.offset
-	t.lines += bytes.Count(t.text[:n], []byte("\n"))
-	t.text, t.offset = t.text[n:], offset
-}
-
-// at returns the byte at a line and column of the source, both counted from 1.
-func (t *tape) at(line, column int) byte {
-	text := t.text
-	for range line - t.lines - 1 {
-		_, text, _ = bytes.Cut(text, []byte("\n"))
-	}
-	if column > len(text) {
-		return 0
-	}
-	return text[column-1]
 }
