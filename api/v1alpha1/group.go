@@ -41,7 +41,7 @@ func AddToScheme(scheme *runtime.Scheme) error {
 	scheme.AddKnownTypes(GroupVersion,
 		&GraphSpace{}, &GraphSpaceList{}, &Tag{}, &TagList{}, &EdgeType{}, &EdgeTypeList{},
 		&Vertex{}, &VertexList{}, &Edge{}, &EdgeList{}, &Subgraph{}, &SubgraphList{},
-		&Rule{}, &RuleList{})
+		&Rule{}, &RuleList{}, &Projection{}, &ProjectionList{})
 	metav1.AddToGroupVersion(scheme, GroupVersion)
 	return nil
 }

@@ -40,7 +40,7 @@ const (
 // Reference names a resource in the same namespace.
 type Reference struct {
 	// Kind is the resource's kind.
-	// +kubebuilder:validation:Enum=Vertex;Edge;Subgraph;GraphSpace;Tag;EdgeType
+	// +kubebuilder:validation:Enum=Vertex;Edge;Subgraph;GraphSpace;Tag;EdgeType;Projection
 	Kind string `json:"kind"`
 
 	// Name is the resource's metadata.name.

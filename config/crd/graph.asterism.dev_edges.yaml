@@ -97,6 +97,7 @@ spec:
                       - GraphSpace
                       - Tag
                       - EdgeType
+                      - Projection
                       type: string
                     name:
                       description: Name is the resource's metadata.name.

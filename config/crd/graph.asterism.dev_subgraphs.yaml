@@ -86,6 +86,7 @@ spec:
                       - GraphSpace
                       - Tag
                       - EdgeType
+                      - Projection
                       type: string
                     name:
                       description: Name is the resource's metadata.name.

@@ -8,3 +8,4 @@ resources:
   - graph.asterism.dev_edges.yaml
   - graph.asterism.dev_subgraphs.yaml
   - graph.asterism.dev_rules.yaml
+  - graph.asterism.dev_projections.yaml

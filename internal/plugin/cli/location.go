@@ -37,6 +37,8 @@ type location struct {
 	manifests []string
 	// kustomizations are built, and join the manifests.
 	kustomizations []string
+	// recipes are added to the manifests.
+	recipes []string
 }
 
 func (l *location) addTo(flags *pflag.FlagSet) {

@@ -53,10 +53,15 @@ func scratchStore(ctx context.Context) (store *graphstore.Store, discard func(),
 }
 
 // files says which manifests to read.
-type files struct{ paths, kustomizations []string }
+type files struct {
+	paths, kustomizations []string
+	// arePartial says that they are compared with a live graph, which has objects from elsewhere too.
+	arePartial bool
+}
 
 func (a *app) loadManifests(ctx context.Context, from files, namespace string) (*manifest.Set, error) {
-	opts := manifest.Options{Namespace: namespace, Encoding: a.encoding, Kustomizations: from.kustomizations}
+	opts := manifest.Options{Namespace: namespace, Encoding: a.encoding, Kustomizations: from.kustomizations, Recipes: a.location.recipes}
+	opts.RecipesReadAllNamespaces, opts.ObjectsArePartial = *a.location.cluster.Namespace == "" && !from.arePartial, from.arePartial
 	if slices.Contains(from.paths, stdinName) {
 		stdin := a.stdin(ctx)
 		defer stdin.Close()
@@ -75,7 +80,7 @@ func (a *app) loadManifests(ctx context.Context, from files, namespace string) (
 // openManifests applies the files of --manifests and -k to a throw-away store.
 func (a *app) openManifests(ctx context.Context) (*place, error) {
 	namespace := a.location.directNamespace()
-	set, err := a.loadManifests(ctx, files{a.location.manifests, a.location.kustomizations}, namespace)
+	set, err := a.loadManifests(ctx, files{paths: a.location.manifests, kustomizations: a.location.kustomizations}, namespace)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +97,7 @@ func (a *app) openManifests(ctx context.Context) (*place, error) {
 		discard()
 		return nil, err
 	}
+	a.noteObjectProblems(set)
 	for _, result := range results {
 		if !result.Ready() {
 			a.notef("Warning: %s", result)
@@ -222,6 +228,7 @@ The exit code is 0 if nothing would change, 1 if something would, and 2 after an
 }
 
 func (a *app) diff(ctx context.Context, live *place, changed files) error {
+	changed.arePartial = !a.location.offline()
 	set, err := a.loadManifests(ctx, changed, live.namespace)
 	if err != nil {
 		return err
@@ -243,6 +250,7 @@ func (a *app) diff(ctx context.Context, live *place, changed files) error {
 		liveRules = append(liveRules, rules...)
 	}
 	diff, err := set.Diff(ctx, store, liveRules...)
+	a.noteObjectProblems(set)
 	if err != nil || diff.IsEmpty() {
 		return err
 	}

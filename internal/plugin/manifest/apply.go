@@ -34,8 +34,8 @@ func (r Result) String() string {
 // Apply applies the resources until nothing more can run, and returns a Result for each of
 // Resources but the Rules. A resource that stalls or waits is a Result; the error is for a store that fails.
 //
-// A cluster keeps no order but dependsOn. Apply picks one that it allows: definitions, declarations
-// and then operations, each in the order of the files.
+// A cluster keeps no order but dependsOn. Apply picks one that it allows: definitions, declarations,
+// operations and then the Projections of queries, each in the order of the files.
 func (s *Set) Apply(ctx context.Context, store *graphstore.Store) ([]Result, error) {
 	if err := s.err(); err != nil {
 		return nil, err
@@ -57,6 +57,7 @@ type run struct {
 }
 
 func (s *Set) newRun(store *graphstore.Store) *run {
+	s.projected = map[*Resource]*projected{}
 	return &run{Set: s, store: store, outcomes: map[*Resource]resource.Outcome{}, ran: map[*Resource][]int{}}
 }
 
@@ -84,6 +85,8 @@ func (s *Set) order() (definitions, writes []*Resource) {
 	for _, r := range s.Resources {
 		switch {
 		case r.owner().Kind == v1alpha1.GraphSpaceKind:
+		case r.hasQuerySource():
+			ranks[r] = 3
 		case !slices.ContainsFunc(r.entries(), entry.isOperation):
 			ranks[r] = 1
 		default:
@@ -126,6 +129,9 @@ func (r *run) settle(ctx context.Context, resources []*Resource) error {
 		}
 		pending = waiting
 	}
+	if err := r.repeatQueries(ctx, resources); err != nil {
+		return err
+	}
 	return r.noticeDisplaced(ctx, resources)
 }
 
@@ -139,7 +145,12 @@ func (r *run) noticeDisplaced(ctx context.Context, resources []*Resource) error 
 	}
 	for _, res := range resources {
 		isShared := func(key graphstore.Key) bool { return declarations[recordOf(res.spec.Space, key)] > 1 }
-		if o := r.outcomes[res]; o.Err == nil && (res.isDefinition() || slices.ContainsFunc(o.Receipt.Declared, isShared)) {
+		o := r.outcomes[res]
+		isDue := o.Err == nil && (res.isDefinition() || slices.ContainsFunc(o.Receipt.Declared, isShared))
+		if p := r.projected[res]; p != nil {
+			isDue = p.noticeShared(isShared)
+		}
+		if isDue {
 			if _, err := r.attempt(ctx, res); err != nil {
 				return err
 			}
@@ -156,6 +167,8 @@ func (r *run) attempt(ctx context.Context, res *Resource) (resource.State, error
 	var outcome resource.Outcome
 	if chain := r.cycle(res); chain != nil {
 		outcome = res.spec.Refuse(ctx, r.store, resource.CycleError(chain))
+	} else if res.isProjection() {
+		outcome = r.project(ctx, res, after)
 	} else {
 		outcome = res.spec.Apply(ctx, r.store, after)
 	}

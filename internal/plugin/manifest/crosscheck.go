@@ -6,6 +6,7 @@ import (
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/resource"
 )
 
 // This file has the problems that lie between resources, each of which is fine by itself.
@@ -161,6 +162,13 @@ func (v *validator) checkEdges() {
 		if v.mentions[at][0].kind == graphstore.Tag {
 			isVertex[record{space: at.space, vid: at.vid}] = true
 			vids[at.space] = append(vids[at.space], at.vid)
+		}
+	}
+	for _, p := range v.eachProjected() {
+		for key := range p.Records() {
+			if vertex := (record{space: p.spec.Space, vid: resource.VIDText(key.VID)}); key.Kind() == graphstore.Tag {
+				isVertex[vertex], vids[vertex.space] = true, append(vids[vertex.space], vertex.vid)
+			}
 		}
 	}
 	dangling := 0

@@ -18,6 +18,7 @@ import (
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/plugin/recipe"
 	"github.com/asterism-graph/asterism/internal/plugin/textfile"
 	"github.com/asterism-graph/asterism/internal/resource"
 )
@@ -32,11 +33,17 @@ type Options struct {
 	Stdin io.Reader
 	// Kustomizations are directories to build, as kubectl's -k does.
 	Kustomizations []string
+	// Recipes names the recipes to add. With RecipesReadAllNamespaces they take the objects of every
+	// namespace, and not only of their own as they would in a cluster.
+	Recipes                  []string
+	RecipesReadAllNamespaces bool
+	// ObjectsArePartial says that the live graph may have objects that the files lack, so Diff keeps their records.
+	ObjectsArePartial bool
 }
 
-// Load reads files, and the .yaml, .yml and .json files at any depth of directories. It passes over
-// other kinds of resource and, within a directory, over hidden entries, kustomization files, and
-// files that neither parse nor mention the API group.
+// Load reads files, and the .yaml, .yml and .json files at any depth of directories. It keeps other
+// kinds of resource for the Projections. Within a directory it passes over hidden entries, kustomization
+// files, and files that neither parse nor mention the API group.
 //
 // What is wrong inside a file is kept for Validate. The error is for a path that cannot be read, and
 // for finding nothing at all, so that a check of the wrong directory cannot pass.
@@ -52,7 +59,17 @@ func Load(paths []string, opts Options) (*Set, error) {
 			return nil, err
 		}
 	}
-	if len(l.set.Resources) == 0 && len(l.set.problems) == 0 {
+	if len(l.Recipes) > 0 && len(l.set.Resources)+len(l.set.problems)+len(l.set.others)+len(l.set.unreadable) == 0 {
+		return nil, fmt.Errorf("there is no YAML or JSON document in %s", strings.Join(slices.Concat(paths, opts.Kustomizations), ", "))
+	}
+	if err := l.loadRecipes(); err != nil {
+		return nil, err
+	}
+	l.set.objectsArePartial = opts.ObjectsArePartial
+	if l.set.judgeUnreadable(); len(l.set.Resources) == 0 && len(l.set.problems) == 0 {
+		if len(l.set.others) > 0 {
+			l.set.Notes = append(l.set.Notes, "to make a graph of the other documents, add --recipe "+strings.Join(recipe.Names(), " or --recipe "))
+		}
 		return nil, errors.New(strings.Join(slices.Insert(l.set.Notes, 0, fmt.Sprintf("there is no resource of %s in %s",
 			v1alpha1.GroupVersion.Group, strings.Join(slices.Concat(paths, opts.Kustomizations), ", "))), "\n"))
 	}
@@ -126,13 +143,13 @@ func (l *loader) loadFile(path string, isNamed bool) error {
 // loadText loads one file. isNamed says that the user asked for this very file.
 func (l *loader) loadText(file string, raw []byte, isNamed bool) error {
 	// Without its NULs, the group's name shows in UTF-16 and UTF-32 too.
-	mustParse := isNamed || bytes.Contains(bytes.ReplaceAll(raw, []byte{0}, nil), []byte(v1alpha1.GroupVersion.Group))
+	mustParse := bytes.Contains(bytes.ReplaceAll(raw, []byte{0}, nil), []byte(v1alpha1.GroupVersion.Group))
 	unreadable := func(line int, message string) {
 		problem := Problem{Place: Place{file, line}, Severity: Error, Message: message}
 		if mustParse {
 			l.set.problems = append(l.set.problems, problem)
 		} else {
-			l.set.unreadable = append(l.set.unreadable, problem)
+			l.set.unreadable = append(l.set.unreadable, newUnreadable(problem, raw, isNamed))
 		}
 	}
 	var text []byte

@@ -33,10 +33,14 @@ type Set struct {
 
 	byOwner  map[graphstore.Owner]*Resource
 	problems []Problem
-	// others holds the documents that are no resources of ours, and unreadable the problems of the
-	// files that were passed over because they neither parse nor mention the API group.
-	others     []otherDocument
-	unreadable []Problem
+	// others holds the documents that are no resources of ours, and unreadable those that do not parse.
+	// passedOver has the problems of those among them that a Projection might have wanted.
+	others            []otherDocument
+	unreadable        []unreadableDocument
+	passedOver        []Problem
+	objectsArePartial bool
+	// projected has the Projections as the last run left them.
+	projected map[*Resource]*projected
 }
 
 // otherDocument is a document of another API group, or of none, exactly as it was written.
@@ -60,6 +64,8 @@ type Resource struct {
 	bareDates []string
 	// refused lists the fields for which the API server would refuse the resource.
 	refused []string
+	// isFromRecipe says that a recipe added the resource.
+	isFromRecipe bool
 }
 
 // String returns Kind/name.

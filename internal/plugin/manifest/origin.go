@@ -28,7 +28,8 @@ type origin struct {
 	isWeak bool
 }
 
-// Origins indexes every record of the files, so keep the result.
+// Origins indexes every record of the files, so keep the result. It has those of Projections once the
+// Set has been applied.
 func (s *Set) Origins() *Origins {
 	o := &Origins{records: map[record]origin{}, tags: map[record][]string{}}
 	for _, r := range s.Resources {
@@ -42,6 +43,11 @@ func (s *Set) Origins() *Origins {
 				field = e.ends[0].field
 			}
 			o.add(r.spec.Space, key, origin{func() Origin { return Origin{r.placeOf(field), r.String()} }, e.isOperation() || e.ifNotExists})
+		}
+	}
+	for _, p := range s.eachProjected() {
+		for key, id := range p.Records() {
+			o.add(p.spec.Space, key, origin{find: func() Origin { return p.originOf(id) }})
 		}
 	}
 	return o

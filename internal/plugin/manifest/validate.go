@@ -37,12 +37,15 @@ func (s *Set) Validate(ctx context.Context, scratch *graphstore.Store) ([]Proble
 	for _, r := range s.Resources {
 		v.checkDependencies(r)
 		v.checkBareDates(r)
-		if run.outcomes[r].Err == nil {
+		if r.isProjection() {
+			v.explainProjection(r)
+		} else if run.outcomes[r].Err == nil {
 			v.passOnWarnings(r)
 		} else if err := v.explainFailure(ctx, r); err != nil {
 			return nil, err
 		}
 	}
+	v.checkProjections()
 	v.checkDefinitions()
 	v.checkDeclarations()
 	v.checkEdges()

@@ -1,0 +1,192 @@
+package manifest
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/apimachinery/pkg/runtime/schema"
+
+	"github.com/asterism-graph/asterism/api/v1alpha1"
+	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/plugin/recipe"
+	"github.com/asterism-graph/asterism/internal/projection"
+)
+
+// This file finds the objects of Projections among the documents that are no resources of ours.
+
+const renderFirst = "this looks like a template, and is passed over; render it first, as with `helm template`"
+
+// unreadableDocument is one that does not parse, in a file that does not mention our API group.
+type unreadableDocument struct {
+	Problem
+	// isNamed says that the user asked for this very file.
+	isNamed, isTemplate bool
+	// kinds lists what the file gives as a kind anywhere.
+	kinds []string
+}
+
+var kindField = regexp.MustCompile(`\bkind"?:\s*["']?(\w+)`)
+
+func newUnreadable(problem Problem, file []byte, isNamed bool) unreadableDocument {
+	u := unreadableDocument{Problem: problem, isNamed: isNamed, isTemplate: bytes.Contains(file, []byte("{{")) || bytes.Contains(file, []byte("{%"))}
+	for _, match := range kindField.FindAllSubmatch(file, -1) {
+		u.kinds = append(u.kinds, string(match[1]))
+	}
+	return u
+}
+
+// loadRecipes adds the resources of the recipes, except those that the files have a version of.
+func (l *loader) loadRecipes() error {
+	for _, name := range l.Recipes {
+		text, err := recipe.Manifests(name)
+		if err != nil {
+			return err
+		}
+		own := loader{Options: l.Options, set: &Set{byOwner: map[graphstore.Owner]*Resource{}}}
+		own.Encoding = ""
+		if err := own.loadText("recipe:"+name, text, true); err != nil {
+			return err
+		}
+		l.set.problems = append(l.set.problems, own.set.problems...)
+		for _, r := range own.set.Resources {
+			if l.set.byOwner[r.owner()] != nil {
+				continue
+			}
+			if p, ok := r.Object.(*v1alpha1.Projection); ok && p.Spec.From.Query == "" && l.RecipesReadAllNamespaces {
+				p.Spec.From.Namespace = projection.AllNamespaces
+			}
+			r.isFromRecipe = true
+			l.add(r)
+		}
+	}
+	return nil
+}
+
+// judgeUnreadable decides what the documents that do not parse amount to. Where Projections read the
+// files, each may be an object that is now missing, but none may cost the others.
+func (s *Set) judgeUnreadable() {
+	var kinds []string
+	for _, p := range s.projections() {
+		if p.Spec.From.Query == "" {
+			kinds = append(kinds, p.Spec.From.Kind)
+		}
+	}
+	isRead := func(kind string) bool { return slices.Contains(kinds, kind) }
+	for i, u := range s.unreadable {
+		switch {
+		case len(kinds) == 0:
+			if u.isNamed {
+				s.problems = append(s.problems, u.Problem)
+			}
+		case u.isTemplate:
+			if i == 0 || s.unreadable[i-1].File != u.File {
+				s.passedOver = append(s.passedOver, Problem{Place: u.Place, Severity: Warning, Message: renderFirst})
+			}
+		case u.isNamed || slices.ContainsFunc(u.kinds, isRead):
+			s.passedOver = append(s.passedOver, u.Problem)
+		case len(u.kinds) > 0 || !strings.EqualFold(filepath.Ext(u.File), ".json"): // many tools allow comments in their JSON
+			u.Severity = Warning
+			s.passedOver = append(s.passedOver, u.Problem)
+		}
+	}
+}
+
+// objectsOf returns the objects that a Projection reads, in the order of the files, and notes their documents.
+func (s *Set) objectsOf(p *projected) (objects []projection.Object) {
+	source, home := p.Source(), p.owner().Namespace
+	if p.isFromRecipe && source.Namespace == metav1.NamespaceAll {
+		home = metav1.NamespaceDefault // what its objects mean does not depend on where the graph is kept
+	}
+	for _, doc := range s.others {
+		apiVersion := textOf(doc.content["apiVersion"])
+		if !strings.EqualFold(textOf(doc.content["kind"]), source.Kind.Kind) {
+			continue
+		}
+		if apiVersion == "" && doc.content["metadata"] != nil {
+			p.warn(doc, "has no apiVersion, and is passed over; add apiVersion: %s", source.Kind.GroupVersion())
+		}
+		if version, err := schema.ParseGroupVersion(apiVersion); err != nil || apiVersion == "" || version.Group != source.Kind.Group {
+			continue
+		}
+		metadata := maps.Clone(doc.metadata())
+		name, namespace := textOf(metadata["name"]), cmp.Or(textOf(metadata["namespace"]), home)
+		if strings.Contains(name+namespace, "{{") {
+			p.warn(doc, renderFirst)
+			continue
+		}
+		if source.Namespace != metav1.NamespaceAll && source.Namespace != namespace || !source.Selector.Matches(labelsOf(metadata)) {
+			continue
+		}
+		id := projection.ObjectID(namespace, cmp.Or(name, doc.place().String()))
+		if first, ok := p.documents[id]; ok {
+			p.warn(doc, "%s has an object of this kind and name too, and only that one counts; remove or rename one", first.place())
+			continue
+		}
+		content := maps.Clone(doc.content)
+		if metadata != nil {
+			metadata["namespace"], content["metadata"] = namespace, metadata
+		}
+		encoded, _ := json.Marshal(withoutNulls(content)) // it came from JSON
+		p.documents[id], objects = doc, append(objects, projection.Object{ID: id, JSON: encoded})
+	}
+	return objects
+}
+
+func (d otherDocument) place() Place { return Place{d.file, d.lineOf("")} }
+
+func (d otherDocument) metadata() map[string]any {
+	metadata, _ := d.content["metadata"].(map[string]any)
+	return metadata
+}
+
+// String returns Kind/name.
+func (d otherDocument) String() string {
+	return strings.TrimSuffix(textOf(d.content["kind"])+"/"+textOf(d.metadata()["name"]), "/")
+}
+
+// textOf returns a field that should be text, and that YAML may have read as a number.
+func textOf(field any) string {
+	if field == nil {
+		return ""
+	}
+	return fmt.Sprint(field)
+}
+
+func labelsOf(metadata map[string]any) labels.Set {
+	given, _ := metadata["labels"].(map[string]any)
+	set := make(labels.Set, len(given))
+	for key, label := range given {
+		set[key] = textOf(label)
+	}
+	return set
+}
+
+// withoutNulls drops the fields that have no value, as the API server does.
+func withoutNulls(content any) any {
+	switch content := content.(type) {
+	case map[string]any:
+		kept := make(map[string]any, len(content))
+		for name, field := range content {
+			if field != nil {
+				kept[name] = withoutNulls(field)
+			}
+		}
+		return kept
+	case []any:
+		kept := make([]any, len(content))
+		for i, element := range content {
+			kept[i] = withoutNulls(element)
+		}
+		return kept
+	}
+	return content
+}
