@@ -41,11 +41,11 @@ func (s *Store) transactAs(ctx context.Context, v Version, fn func(ownedTxn) err
 			}
 			return fn(ownedTxn{owned, t})
 		}
-		outcome, err := s.transact(ctx, run)
+		outcome, err := s.transact(ctx, v.Namespace, run)
 		if ReasonOf(err) == StoreFull {
 			// The puts may have rested on a wrong guess. The receipt makes it safe to run again, and the
 			// committer now checks its guesses first, so a resource with nothing to do stays settled.
-			outcome, err = s.transact(ctx, run)
+			outcome, err = s.transact(ctx, v.Namespace, run)
 		}
 		if !errors.Is(err, errUnconfirmed) {
 			return outcome, err

@@ -10,8 +10,9 @@ import (
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 
-	"github.com/asterism-graph/asterism/graphstore/internal/archive"
+	"github.com/asterism-graph/asterism/graphstore/internal/backup"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
@@ -90,7 +91,7 @@ func TestANamespaceIsRestoredBesideOthers(t *testing.T) {
 	// A sweep of the dropped space that is already under way must not reach the restored one.
 	var restoreErr error
 	neighbour.wire.before(func() { restoreErr = r.restore(file) })
-	r.equal(errors.Is(neighbour.sweepGarbage(r.ctx), errFenced), true)
+	r.equal(errors.Is(neighbour.sweepGarbage(r.ctx), kv.ErrFenced), true)
 	r.ok(nil, restoreErr)
 	r.ok(nil, neighbour.sweepGarbage(r.ctx))
 	r.equal(append(r.dump(), neighbour.dump()...), []string{`t "a" []`, `t "secret" []`})
@@ -98,9 +99,9 @@ func TestANamespaceIsRestoredBesideOthers(t *testing.T) {
 	neighbour.sound()
 }
 
-func archiveOf(header archive.Header, pairs ...string) []byte {
+func archiveOf(header backup.Header, pairs ...string) []byte {
 	var file bytes.Buffer
-	w, err := archive.NewWriter(&file, header)
+	w, err := backup.NewWriter(&file, header)
 	for pair := range slices.Chunk(pairs, 2) {
 		err = errors.Join(err, w.Add(pair[0], pair[1]))
 	}
@@ -123,10 +124,10 @@ func TestRestoreRefusesABadFileAndWritesNothing(t *testing.T) {
 	}
 	r.refused(r.restore(append(slices.Clone(file), 0)), Corrupt, "goes on after")
 	r.refused(r.restore([]byte("CREATE SPACE s(vid_type = INT64);")), Corrupt, "no backup")
-	r.refused(r.restore(archiveOf(archive.Header{Version: 2, StoreFormat: 1})), UnsupportedFormat, "upgrade")
-	r.refused(r.restore(archiveOf(archive.Header{Version: 1, StoreFormat: formatVersion + 1})), UnsupportedFormat, "upgrade")
+	r.refused(r.restore(archiveOf(backup.Header{Version: 2, StoreFormat: 1})), UnsupportedFormat, "upgrade")
+	r.refused(r.restore(archiveOf(backup.Header{Version: 1, StoreFormat: formatVersion + 1})), UnsupportedFormat, "upgrade")
 	for _, stray := range []string{keys.Format, keys.Receipt("b", "Edge", "e"), keys.Space(1) + "x", keys.Catalog("a", "damaged")} {
-		r.refused(r.restore(archiveOf(archive.Header{Version: 1, StoreFormat: 1, Namespace: "a"}, stray, "{")), Corrupt, "makes no sense")
+		r.refused(r.restore(archiveOf(backup.Header{Version: 1, StoreFormat: 1, Namespace: "a"}, stray, "{")), Corrupt, "makes no sense")
 	}
 	r.equal(r.revision(), int64(1))
 }
@@ -173,15 +174,15 @@ func TestRestoreLosesToAConcurrentWriter(t *testing.T) {
 
 func FuzzReadBackup(f *testing.F) {
 	space := (&schema.Space{ID: 1, SpaceDefinition: schema.SpaceDefinition{VIDType: schema.TypeInt64}}).Encode()
-	f.Add(archiveOf(archive.Header{Version: 1, StoreFormat: 1}, keys.Catalog("a", "b"), space, keys.Space(1)+"0001r", "", keys.Receipt("a", "b", "c"), "{}"))
+	f.Add(archiveOf(backup.Header{Version: 1, StoreFormat: 1}, keys.Catalog("a", "b"), space, keys.Space(1)+"0001r", "", keys.Receipt("a", "b", "c"), "{}"))
 	f.Add(fixture(f, "backup"))
 	f.Fuzz(func(t *testing.T, file []byte) {
-		_, _, err := readBackup(t.Context(), bytes.NewReader(file), func(string, string) error { return nil })
+		_, _, err := backup.Read(t.Context(), bytes.NewReader(file), formatVersion, func(string, string) error { return nil })
 		if reason := ReasonOf(err); err != nil && reason != Corrupt && reason != UnsupportedFormat {
 			t.Fatalf("unclassified: %v", err)
 		}
 		if err == nil {
-			if _, _, err := readBackup(t.Context(), bytes.NewReader(file[:len(file)-1]), func(string, string) error { return nil }); err == nil {
+			if _, _, err := backup.Read(t.Context(), bytes.NewReader(file[:len(file)-1]), formatVersion, func(string, string) error { return nil }); err == nil {
 				t.Fatal("a file passes without its last byte")
 			}
 		}

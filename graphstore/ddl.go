@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
@@ -15,7 +16,7 @@ import (
 
 // CreateSpace creates a space, with the given schemas if there are any.
 func (s *Store) CreateSpace(ctx context.Context, ref SpaceRef, def SpaceDefinition, schemas ...SchemaDefinition) (int64, error) {
-	return s.define(ctx, func(t *txn) error {
+	return s.define(ctx, ref.Namespace, func(t *txn) error {
 		space, err := t.newSpace(ref, def.internal())
 		for i := 0; i < len(schemas) && err == nil; i++ {
 			_, err = space.AddSchema(schemas[i].internal())
@@ -29,7 +30,7 @@ func (s *Store) CreateSpace(ctx context.Context, ref SpaceRef, def SpaceDefiniti
 
 // CopySpace creates an empty space with the definition, schemas and indexes of another.
 func (s *Store) CopySpace(ctx context.Context, from, to SpaceRef) (int64, error) {
-	return s.define(ctx, func(t *txn) error {
+	return s.define(ctx, to.Namespace, func(t *txn) error {
 		original, err := t.editSpace(from)
 		if err != nil {
 			return err
@@ -64,7 +65,7 @@ func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
 		t.Delete(ref.key())
 		return nil
 	}
-	revision, err := s.define(ctx, func(t *txn) error {
+	revision, err := s.define(ctx, ref.Namespace, func(t *txn) error {
 		if err := drop(t); err != nil {
 			return err
 		}
@@ -75,9 +76,9 @@ func (s *Store) DropSpace(ctx context.Context, ref SpaceRef) (int64, error) {
 		return revision, err
 	}
 	// A full etcd takes only deletes, and this is how people free it: do without the garbage mark.
-	unmarked := fence{etcd: s.etcd}
-	outcome, err := s.transact(ctx, func(t *txn) error {
-		unmarked.format = t.GetShared(keys.Format).Revision
+	var unmarked kv.Fence
+	outcome, err := s.transact(ctx, ref.Namespace, func(t *txn) error {
+		unmarked = s.etcd.Fence(keys.Format, t.GetShared(keys.Format).Revision)
 		return drop(t)
 	})
 	switch {
@@ -210,8 +211,8 @@ func refuseIndexed(s *schema.Space, target *schema.Schema, property string) erro
 }
 
 // define is transact for a change of definitions, which may leave garbage.
-func (s *Store) define(ctx context.Context, fn func(*txn) error) (int64, error) {
-	outcome, err := s.transact(ctx, fn)
+func (s *Store) define(ctx context.Context, namespace string, fn func(*txn) error) (int64, error) {
+	outcome, err := s.transact(ctx, namespace, fn)
 	if err != nil {
 		return 0, err
 	}
@@ -220,7 +221,7 @@ func (s *Store) define(ctx context.Context, fn func(*txn) error) (int64, error) 
 }
 
 func (s *Store) alterSpace(ctx context.Context, ref SpaceRef, alter func(*txn, *schema.Space) error) (int64, error) {
-	return s.define(ctx, func(t *txn) error {
+	return s.define(ctx, ref.Namespace, func(t *txn) error {
 		space, err := t.editSpace(ref)
 		if err != nil {
 			return err

@@ -13,6 +13,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 )
 
 func TestBadDefinitionsAreRefused(t *testing.T) {
@@ -188,7 +189,7 @@ func TestAnInterruptedSweepIsResumedByAnotherProcess(t *testing.T) {
 	if r.sweepGarbage(r.ctx) == nil {
 		t.Fatal("the sweep was not interrupted")
 	}
-	r.equal([]int{r.countKeys(keys.Data), r.countKeys(keys.Garbage)}, []int{12_001 - clearBatch, 1})
+	r.equal([]int{r.countKeys(keys.Data), r.countKeys(keys.Garbage)}, []int{12_001 - kv.ClearBatch, 1})
 
 	r.rival().follow(FollowOptions{})
 	r.eventually("the sweep", func() bool { return r.countKeys(keys.Garbage) == 0 })

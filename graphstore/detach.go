@@ -37,7 +37,7 @@ func (s *Store) DeleteWithEdges(ctx context.Context, ref SpaceRef, vids ...Value
 			return Commit{}, err
 		}
 		found := false
-		committed, err := s.transact(ctx, func(t *txn) (err error) {
+		committed, err := s.transact(ctx, ref.Namespace, func(t *txn) (err error) {
 			found, err = plan.run(t)
 			return err
 		})

@@ -147,13 +147,13 @@ func (s *Store) unmanage(ctx context.Context, v Version, ref SpaceRef, schemaNam
 	err = s.release(ctx, v, u.run)
 	if ReasonOf(err) == StoreFull && policy == DeleteData {
 		// A full etcd takes only deletes. So the data goes first, which makes room for the next attempt.
-		bulk := fence{etcd: s.etcd}
+		var bulk kv.Fence
 		_, dryRun := s.transactAs(ctx, v, func(t ownedTxn) error {
-			bulk.format = t.GetShared(keys.Format).Revision
+			bulk = s.etcd.Fence(keys.Format, t.GetShared(keys.Format).Revision)
 			return cmp.Or(u.run(t), errEnough)
 		})
 		if errors.Is(dryRun, errEnough) && u.dropped != "" {
-			err = cmp.Or(storeError(bulk.clear(ctx, kv.Prefix(u.dropped))), err)
+			err = cmp.Or(storeError(bulk.Clear(ctx, kv.Prefix(u.dropped))), err)
 		}
 	}
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/asterism-graph/asterism/graphstore/internal/backup"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 	"github.com/asterism-graph/asterism/graphstore/internal/mirror"
@@ -21,6 +22,8 @@ type Snapshot struct {
 	reader kv.Reader
 	// state is set if the reader is the mirror, which alone has index entries and topologies.
 	state *mirror.State
+	// isPast is set if the caller chose the revision.
+	isPast bool
 }
 
 // Snapshot returns the present state, with every write that has been acknowledged to any process.
@@ -39,7 +42,7 @@ func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
 		return nil, err
 	}
 	if now.State != nil {
-		return &Snapshot{s, now.State.Frozen, now.State}, nil
+		return &Snapshot{store: s, reader: now.State.Frozen, state: now.State}, nil
 	}
 	return &Snapshot{store: s, reader: s.etcd.At(now.Revision)}, nil
 }
@@ -68,7 +71,7 @@ func (s *Store) Read(ctx context.Context, read func(context.Context, *Snapshot) 
 			cancel()
 		}
 	})
-	readErr := read(early, &Snapshot{s, state.Frozen, state})
+	readErr := read(early, &Snapshot{store: s, reader: state.Frozen, state: state})
 	confirming.Wait()
 	switch {
 	case err != nil:
@@ -84,18 +87,26 @@ func (s *Store) SnapshotAt(ctx context.Context, revision int64) (*Snapshot, erro
 	if revision < 1 {
 		return nil, errorf(RevisionUnavailable, "there is no revision %d; revisions count from 1", revision)
 	}
-	snapshot := &Snapshot{store: s, reader: s.etcd.At(revision)}
+	snapshot := &Snapshot{store: s, reader: s.etcd.At(revision), isPast: true}
 	format, err := snapshot.get(ctx, keys.Format)
 	if err != nil {
 		return nil, errorf(ReasonOf(err), "revision %d: %w", revision, err)
 	}
-	if format[0].Value == restoringMark {
-		return nil, errorf(RevisionUnavailable, "revision %d lies within a restore, and a backup holds no history; read a later one", revision)
+	if format[0].Value == backup.Restoring {
+		return nil, snapshot.beingRestored("")
 	}
 	if err := checkFormat(format[0]); err != nil {
 		return nil, err
 	}
 	return snapshot, nil
+}
+
+// beingRestored returns the error for a namespace that a restore has locked.
+func (s *Snapshot) beingRestored(namespace string) error {
+	if s.isPast {
+		return errorf(RevisionUnavailable, "revision %d lies within a restore, and a backup holds no history; read a later one", s.Revision())
+	}
+	return storeError(backup.Scope(namespace).Locked())
 }
 
 // Revision returns the etcd revision that the snapshot reads.
@@ -106,9 +117,12 @@ func (s *Snapshot) InMemory() bool { return s.state != nil }
 
 // Space returns a space with its schemas, or a SpaceNotFound error.
 func (s *Snapshot) Space(ctx context.Context, ref SpaceRef) (*Space, error) {
-	entries, err := s.get(ctx, ref.key())
+	entries, err := s.get(ctx, ref.key(), keys.RestoreLock(ref.Namespace))
 	if err != nil {
 		return nil, err
+	}
+	if entries[1].Exists() {
+		return nil, s.beingRestored(ref.Namespace)
 	}
 	return s.store.spaces.decode(ref, entries[0])
 }
@@ -117,6 +131,11 @@ func (s *Snapshot) Space(ctx context.Context, ref SpaceRef) (*Space, error) {
 func (s *Snapshot) Spaces(ctx context.Context, namespace string) ([]*Space, error) {
 	if err := checkNamespace(namespace); err != nil {
 		return nil, err
+	}
+	if lock, err := s.get(ctx, keys.RestoreLock(namespace)); err != nil {
+		return nil, err
+	} else if lock[0].Exists() {
+		return nil, s.beingRestored(namespace)
 	}
 	var spaces []*Space
 	err := s.scanPrefix(ctx, keys.Catalog(namespace, ""), func(key string, entry kv.Entry) error {

@@ -21,6 +21,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"google.golang.org/grpc"
 
+	"github.com/asterism-graph/asterism/graphstore/internal/backup"
 	"github.com/asterism-graph/asterism/graphstore/internal/commit"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
@@ -40,11 +41,7 @@ const (
 	MaxTransactionBytes = commit.MaxBytes
 )
 
-const (
-	formatVersion = 2
-	// restoringMark stands in the format key while a restore is under way.
-	restoringMark = "restoring"
-)
+const formatVersion = 2
 
 // Options configures a Store. The zero value is ready to use.
 type Options struct {
@@ -147,8 +144,8 @@ func checkFormat(format kv.Entry) error {
 	switch {
 	case !format.Exists() || err == nil && version >= 1 && version <= formatVersion:
 		return nil
-	case format.Value == restoringMark:
-		return errorf(StoreUnavailable, "a restore into this store is under way or was interrupted; let it finish, or run it again")
+	case format.Value == backup.Restoring:
+		return storeError(backup.WholeStore.Locked())
 	case err == nil && version > formatVersion:
 		return errorf(UnsupportedFormat, "the store is in format %d, and this version of Asterism reads only up to %d; upgrade Asterism",
 			version, formatVersion)
@@ -163,11 +160,15 @@ type txn struct {
 	store *Store
 }
 
-// transact runs fn as a guarded transaction; see commit.Func for what fn may do.
-func (s *Store) transact(ctx context.Context, fn func(*txn) error) (commit.Outcome, error) {
+// transact runs fn as a guarded transaction on a namespace; see commit.Func for what fn may do.
+func (s *Store) transact(ctx context.Context, namespace string, fn func(*txn) error) (commit.Outcome, error) {
+	lock := keys.RestoreLock(namespace)
 	outcome, err := s.committer.Do(ctx, func(t *commit.Txn) error {
 		if err := checkFormat(t.GetShared(keys.Format)); err != nil {
 			return err
+		}
+		if t.GetShared(lock).Exists() {
+			return backup.Scope(namespace).Locked()
 		}
 		return fn(&txn{Txn: t, store: s})
 	})

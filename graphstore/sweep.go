@@ -50,37 +50,40 @@ func (s *Store) sweepWhenDue(ctx context.Context) {
 	}
 }
 
-// present returns a snapshot that reads from etcd, and a fence for what is done on its evidence.
-func (s *Store) present(ctx context.Context) (*Snapshot, fence, error) {
+// present returns a snapshot that reads from etcd.
+func (s *Store) present(ctx context.Context) (*Snapshot, error) {
 	format, revision, err := s.etcd.Current(ctx, keys.Format)
 	if err == nil {
 		err = checkFormat(format)
 	}
-	return &Snapshot{store: s, reader: s.etcd.At(revision)}, fence{s.etcd, format.Revision}, err
+	return &Snapshot{store: s, reader: s.etcd.At(revision)}, err
 }
 
+// sweepGarbage deletes marked data for as long as its mark stands. A restore that brings the data
+// back deletes the mark first.
 func (s *Store) sweepGarbage(ctx context.Context) error {
-	snapshot, fence, err := s.present(ctx)
+	snapshot, err := s.present(ctx)
 	if err != nil {
 		return err
 	}
-	return snapshot.scanPrefix(ctx, keys.Garbage, func(mark string, _ kv.Entry) error {
+	return snapshot.scanPrefix(ctx, keys.Garbage, func(mark string, entry kv.Entry) error {
 		ranges := []kv.Range{{Start: mark, End: mark + "\x00"}}
 		if prefix, ok := keys.ParseGarbageMark(mark); ok {
 			ranges = []kv.Range{kv.Prefix(prefix), ranges[0]}
 		}
-		return fence.clear(ctx, ranges...)
+		return s.etcd.Fence(mark, entry.Revision).Clear(ctx, ranges...)
 	})
 }
 
 // sweepUnmarked deletes the data below prefix, for which a full etcd would take no mark. Nothing else
 // will ever find that data, so the sweep outlasts ctx and failures, until the store is closed.
-func (s *Store) sweepUnmarked(ctx context.Context, f fence, prefix string) {
+// Its fence is on the format key, which a restore rewrites.
+func (s *Store) sweepUnmarked(ctx context.Context, f kv.Fence, prefix string) {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		for s.lifetime.Err() == nil {
-			if err := f.clear(s.lifetime, kv.Prefix(prefix)); err == nil || errors.Is(err, errFenced) {
+			if err := f.Clear(s.lifetime, kv.Prefix(prefix)); err == nil || errors.Is(err, kv.ErrFenced) {
 				return
 			}
 			time.Sleep(sweepRetry)
@@ -94,7 +97,7 @@ func (s *Store) sweepUnmarked(ctx context.Context, f fence, prefix string) {
 
 // expireTombstones removes the receipts of resources that were deleted before cutoff.
 func (s *Store) expireTombstones(ctx context.Context, cutoff time.Time) error {
-	snapshot, _, err := s.present(ctx)
+	snapshot, err := s.present(ctx)
 	if err != nil {
 		return err
 	}
@@ -105,7 +108,8 @@ func (s *Store) expireTombstones(ctx context.Context, cutoff time.Time) error {
 		if receipt, ok := ownership.DecodeReceipt(entry); !ok || receipt.Deleted.IsZero() || receipt.Deleted.After(cutoff) {
 			return nil
 		}
-		_, err := s.transact(ctx, func(t *txn) error {
+		namespace, _, _, _ := keys.ParseReceipt(key)
+		_, err := s.transact(ctx, namespace, func(t *txn) error {
 			if t.Get(key).Revision == entry.Revision {
 				t.Delete(key)
 			}

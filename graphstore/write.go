@@ -93,7 +93,7 @@ func (s *Store) Write(ctx context.Context, ref SpaceRef, ops ...Op) (Commit, err
 		return Commit{}, err
 	}
 	outcomes := make([]Outcome, len(ops))
-	committed, err := s.transact(ctx, func(t *txn) error {
+	committed, err := s.transact(ctx, ref.Namespace, func(t *txn) error {
 		space, err := t.Space(schema.SpaceRef(ref))
 		if err != nil {
 			return err

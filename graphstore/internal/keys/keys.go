@@ -4,7 +4,9 @@
 // Below the store's prefix:
 //
 //	format                              the format version
-//	restore                             while a restore is unfinished, the namespace that it fills
+//	restore/NAMESPACE                   the lock of an unfinished restore; no NAMESPACE for the whole store
+//	progress/NAMESPACE                  how far that restore has come, and with which file
+//	restore                             in format 1, in place of both: the namespace being restored
 //	turn                                the latest lease: a request to leave hot keys alone for a moment
 //	catalog/NAMESPACE/SPACE             a space with all its tags, edge types and indexes
 //	receipt/NAMESPACE/KIND/NAME         what a resource has run
@@ -38,14 +40,15 @@ import (
 
 // The top-level keys and prefixes.
 const (
-	Format   = "format"
-	Catalogs = "catalog/"
-	Receipts = "receipt/"
-	Restore  = "restore"
-	Lease    = "turn"
-	Garbage  = "garbage/"
-	Data     = "d/"
-	Indexes  = "x/"
+	Format         = "format"
+	Catalogs       = "catalog/"
+	Receipts       = "receipt/"
+	RestoreLocks   = "restore/"
+	Format1Restore = "restore"
+	Lease          = "turn"
+	Garbage        = "garbage/"
+	Data           = "d/"
+	Indexes        = "x/"
 )
 
 // Section says what a data key holds about its record.
@@ -92,6 +95,12 @@ func ParseReceipt(key string) (namespace, kind, name string, ok bool) {
 	}
 	return parts[0], parts[1], parts[2], true
 }
+
+// RestoreLock returns the key that locks a namespace while it is being restored.
+func RestoreLock(namespace string) string { return RestoreLocks + namespace }
+
+// RestoreProgress returns the key that says how far the restore of a namespace has come.
+func RestoreProgress(namespace string) string { return "progress/" + namespace }
 
 // Space returns the prefix of all the data of a space.
 func Space(id uint64) string { return string(binary.BigEndian.AppendUint64([]byte(Data), id)) }

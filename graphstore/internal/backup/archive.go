@@ -1,14 +1,4 @@
-// Package archive reads and writes the file that a backup is.
-//
-//	file   = magic field(header) { field(key) field(value) } field("") sum
-//	magic  = "asterism backup\n"
-//	field  = uvarint(length) bytes
-//	header = JSON, see Header
-//	sum    = SHA-256 of all that precedes it
-//
-// Keys are relative to the store's prefix. Every later version must begin with the same magic and a
-// header that has the same two version fields, so that this one can refuse it by name.
-package archive
+package backup
 
 import (
 	"bufio"
@@ -22,6 +12,17 @@ import (
 	"io"
 )
 
+// A backup file is
+//
+//	file   = magic field(header) { field(key) field(value) } field("") sum
+//	magic  = "asterism backup\n"
+//	field  = uvarint(length) bytes
+//	header = JSON, see Header
+//	sum    = SHA-256 of all that precedes it
+//
+// Keys are relative to the store's prefix. Every later version must begin with the same magic and a
+// header that has the same two version fields, so that this one can refuse it by name.
+
 // Version is the version of the layout above.
 const Version = 1
 
@@ -31,8 +32,8 @@ const (
 	maxField = 16 << 20
 )
 
-// ErrDamaged reports a file that is not as a Writer wrote it.
-var ErrDamaged = errors.New("the backup is damaged")
+// errDamaged reports a file that is not as a Writer wrote it.
+var errDamaged = errors.New("the backup is damaged")
 
 // Header describes a backup.
 type Header struct {
@@ -84,19 +85,19 @@ func (w *Writer) field(text string) error {
 	return err
 }
 
-// Reader reads a backup.
-type Reader struct {
+// reader reads a backup.
+type reader struct {
 	Header
 	file *bufio.Reader
 	sum  hash.Hash
 }
 
-// NewReader reads the header. The caller checks its versions before it goes on.
-func NewReader(file io.Reader) (*Reader, error) {
-	r := &Reader{file: bufio.NewReaderSize(file, 64<<10), sum: sha256.New()}
+// newReader reads the header. The caller checks its versions before it goes on.
+func newReader(file io.Reader) (*reader, error) {
+	r := &reader{file: bufio.NewReaderSize(file, 64<<10), sum: sha256.New()}
 	start, err := r.take(len(magic))
-	if errors.Is(err, ErrDamaged) || err == nil && string(start) != magic {
-		return nil, fmt.Errorf("%w, or the file is no backup: it does not begin like one", ErrDamaged)
+	if errors.Is(err, errDamaged) || err == nil && string(start) != magic {
+		return nil, fmt.Errorf("%w, or the file is no backup: it does not begin like one", errDamaged)
 	} else if err != nil {
 		return nil, err
 	}
@@ -105,14 +106,14 @@ func NewReader(file io.Reader) (*Reader, error) {
 		return nil, err
 	}
 	if json.Unmarshal(header, &r.Header) != nil || r.Version < 1 || r.StoreFormat < 1 {
-		return nil, fmt.Errorf("%w: its header makes no sense", ErrDamaged)
+		return nil, fmt.Errorf("%w: its header makes no sense", errDamaged)
 	}
 	return r, nil
 }
 
-// Each visits every key, and returns the file's checksum. What it has visited is known to be sound
+// each visits every key, and returns the file's checksum. What it has visited is known to be sound
 // only once it returns no error.
-func (r *Reader) Each(visit func(key, value string) error) (checksum string, err error) {
+func (r *reader) each(visit func(key, value string) error) (checksum string, err error) {
 	for {
 		key, err := r.field()
 		if err != nil {
@@ -131,31 +132,31 @@ func (r *Reader) Each(visit func(key, value string) error) (checksum string, err
 	}
 }
 
-func (r *Reader) finish() (checksum string, err error) {
+func (r *reader) finish() (checksum string, err error) {
 	want := r.sum.Sum(nil)
 	got, err := r.take(len(want))
 	if err != nil {
 		return "", err
 	}
 	if !bytes.Equal(got, want) {
-		return "", fmt.Errorf("%w: its checksum does not match", ErrDamaged)
+		return "", fmt.Errorf("%w: its checksum does not match", errDamaged)
 	}
 	if _, err := r.file.ReadByte(); err == nil {
-		return "", fmt.Errorf("%w: it goes on after its checksum", ErrDamaged)
+		return "", fmt.Errorf("%w: it goes on after its checksum", errDamaged)
 	} else if !errors.Is(err, io.EOF) {
-		return "", err
+		return "", FileError{err}
 	}
 	return string(want), nil
 }
 
-func (r *Reader) field() ([]byte, error) {
+func (r *reader) field() ([]byte, error) {
 	ahead, err := r.file.Peek(binary.MaxVarintLen64) // the checksum alone is longer
 	if err != nil {
 		return nil, cutShort(err)
 	}
 	length, width := binary.Uvarint(ahead)
 	if width <= 0 || length > maxField {
-		return nil, fmt.Errorf("%w: a length in it makes no sense", ErrDamaged)
+		return nil, fmt.Errorf("%w: a length in it makes no sense", errDamaged)
 	}
 	field, err := r.take(width + int(length))
 	if err != nil {
@@ -164,7 +165,7 @@ func (r *Reader) field() ([]byte, error) {
 	return field[width:], nil
 }
 
-func (r *Reader) take(n int) ([]byte, error) {
+func (r *reader) take(n int) ([]byte, error) {
 	taken := make([]byte, n)
 	if _, err := io.ReadFull(r.file, taken); err != nil {
 		return nil, cutShort(err)
@@ -175,7 +176,7 @@ func (r *Reader) take(n int) ([]byte, error) {
 
 func cutShort(err error) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return fmt.Errorf("%w: it is cut short", ErrDamaged)
+		return fmt.Errorf("%w: it is cut short", errDamaged)
 	}
-	return err
+	return FileError{err}
 }
