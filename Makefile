@@ -33,7 +33,7 @@ run: build $(NEEDED_PLANE) ## The same as demo, but stay up until interrupted
 	@go build -o bin/ ./hack/demo && exec bin/demo -stay
 
 # No result is cached, since Go cannot see what the tests that build and run our programs depend on.
-test: $(NEEDED_PLANE) bin/helm ## Run every test, on a real etcd and kube-apiserver
+test: $(NEEDED_PLANE) bin/kube-controller-manager bin/helm ## Run every test, on a real etcd and kube-apiserver
 	go test -count=1 -timeout 30m ./...
 
 lint: bin/golangci-lint ## Run go vet and golangci-lint
@@ -74,7 +74,7 @@ endef
 bin/etcd: hack/tools/go.mod
 	$(call build-tool,hack/tools,go.etcd.io/etcd/server/v3)
 
-bin/kube-apiserver bin/kubectl: bin/%: hack/tools/go.mod
+bin/kube-apiserver bin/kube-controller-manager bin/kubectl: bin/%: hack/tools/go.mod
 	$(call build-tool,hack/tools,k8s.io/kubernetes/cmd/$*,-ldflags '$(K8S_STAMP)')
 
 bin/controller-gen: hack/devtools/go.mod
