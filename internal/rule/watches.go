@@ -17,7 +17,7 @@ type Watches struct {
 
 // topic is something that can change. The zero topic, which every watch has, is everything at once.
 type topic struct {
-	// With neither kind nor schema, the topic is the definitions of the space.
+	// With neither kind nor schema, the topic is the definitions of the space, or without its name the namespace.
 	space  graphstore.SpaceRef
 	kind   graphstore.SchemaKind
 	schema string
@@ -33,7 +33,7 @@ type watch struct {
 // covers, or to one of the resources. Call it before each run of the query, so that no change falls in
 // between, and call stop when the answer is no longer wanted. wake must not block, nor use w.
 func (w *Watches) Watch(space graphstore.SpaceRef, reads Reads, wake func(), resources ...graphstore.Owner) (stop func()) {
-	added := &watch{topics: []topic{{}, {space: space}}, wake: wake}
+	added := &watch{topics: []topic{{}, {space: graphstore.SpaceRef{Namespace: space.Namespace}}, {space: space}}, wake: wake}
 	for _, named := range reads.Named {
 		added.topics = append(added.topics, topic{space: space, schema: named.Name})
 	}
@@ -77,6 +77,11 @@ func (w *Watches) Notify(notice graphstore.Notice) {
 	default:
 		w.fire(topic{space: notice.Space})
 	}
+}
+
+// NotifyNamespace fires every watch of a namespace.
+func (w *Watches) NotifyNamespace(namespace string) {
+	w.Notify(graphstore.Notice{Space: graphstore.SpaceRef{Namespace: namespace}})
 }
 
 func (w *Watches) fire(t topic) {

@@ -29,10 +29,14 @@ type Workers struct {
 }
 
 type tenant struct {
-	used    time.Duration
-	running int
-	waiting []chan struct{}
+	// used is the time of all its finished queries, and last that of the latest.
+	used, last time.Duration
+	running    int
+	waiting    []chan struct{}
 }
+
+// due estimates what used will be once the queries that are running have ended.
+func (t *tenant) due() time.Duration { return t.used + time.Duration(t.running)*t.last }
 
 // NewWorkers returns count workers that, together and in the long run, work for share seconds in a second.
 func NewWorkers(count int, share float64) *Workers {
@@ -71,7 +75,8 @@ func (w *Workers) Run(ctx context.Context, namespace string, work func()) (took 
 		t.waiting = slices.Delete(t.waiting, i, i+1)
 		return 0, err
 	}
-	w.idle, t.running, t.used = w.idle+1, t.running-1, t.used+took
+	w.idle++
+	t.running, t.used, t.last = t.running-1, t.used+took, took
 	if earliest := time.Now().Add(-took - w.cost(burst)); w.restUntil.Before(earliest) {
 		w.restUntil = earliest
 	}
@@ -111,7 +116,7 @@ func (w *Workers) resume() {
 	w.dispatch()
 }
 
-// next prefers a namespace with fewer queries running, since those have not been charged yet.
+// next returns the namespace to serve, if any waits, and forgets those that need no remembering.
 func (w *Workers) next() (best *tenant) {
 	for namespace, t := range w.tenants {
 		switch {
@@ -119,7 +124,7 @@ func (w *Workers) next() (best *tenant) {
 			if t.running == 0 && t.used <= w.clock {
 				delete(w.tenants, namespace)
 			}
-		case best == nil, t.running < best.running, t.running == best.running && t.used < best.used:
+		case best == nil, t.due() < best.due():
 			best = t
 		}
 	}

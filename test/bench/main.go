@@ -32,6 +32,7 @@ var rows = []struct {
 	{"questions", askTenQuestions}, {"peers", askPeers}, {"busy", askBesideWrites}, {"mirror", mirrorLargeCatalog},
 	{"partition", cutOffAMember},
 	{"startup", startPlugin},
+	{"rules", judgeSampleRules}, {"many-rules", judgeManyRules},
 }
 
 // roleEnv makes this program one of the other processes that a row needs.

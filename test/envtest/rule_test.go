@@ -222,7 +222,7 @@ func TestLiveAndOfflineVerdictsAgree(t *testing.T) {
 	w, random := newWorld(t), rand.New(rand.NewPCG(4, 2))
 	files := map[string]string{
 		"GraphSpace/g": `vidType: FIXED_STRING(16)`, "Tag/host": `properties: [{name: role, type: string}]`, "Tag/zone": `properties: [{name: region, type: string}]`,
-		"EdgeType/link": `properties: [{name: "n", type: int}]`,
+		"EdgeType/link": `properties: [{name: "n", type: int, default: 0}]`,
 	}
 	queries := []string{
 		`MATCH (h:host) WHERE NOT (h)<-[:link]-() RETURN h`,

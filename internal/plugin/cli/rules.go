@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/runtime"
 	"k8s.io/apimachinery/pkg/runtime/serializer"
 	"k8s.io/client-go/rest"
@@ -57,7 +58,9 @@ func (a *app) liveRules(ctx context.Context, live *place, set *manifest.Set, nam
 		if err == nil || ctx.Err() != nil {
 			return rules, err
 		}
-		a.notef("Warning: only the Rules in the files are judged: %v", err)
+		if !apierrors.IsNotFound(err) { // or else the cluster lacks the kind, and nothing is missed
+			a.notef("Warning: only the Rules in the files are judged: %v", err)
+		}
 	}
 	return rulesOfFiles(set)(ctx, namespace)
 }
