@@ -91,7 +91,7 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 		}
 	}
 	watches := &rule.Watches{}
-	if err := addRuleController(mgr, opts, watches); err != nil {
+	if err := addRuleController(mgr, opts, life, watches); err != nil {
 		return nil, fmt.Errorf("setting up the Rule controller: %w", err)
 	}
 	return mgr, mgr.Add(storeWatch{opts.Store, graphstore.FollowOptions{

@@ -34,6 +34,7 @@ import (
 // A Rule has nothing in the store, and so needs neither a finalizer nor a receipt.
 type ruleReconciler struct {
 	opts         Options
+	life         *lifecycle
 	client       client.Client // reads from the cache
 	events       events.EventRecorder
 	monitor      *rule.Monitor
@@ -56,9 +57,10 @@ type monitoredRule struct {
 	latest *rule.Verdict
 }
 
-func addRuleController(mgr manager.Manager, opts Options, watches *rule.Watches) error {
+func addRuleController(mgr manager.Manager, opts Options, life *lifecycle, watches *rule.Watches) error {
+	life.namespaceChanged = append(life.namespaceChanged, watches.NotifyNamespace)
 	r := &ruleReconciler{
-		opts: opts, client: mgr.GetClient(), events: mgr.GetEventRecorder("asterism"),
+		opts: opts, life: life, client: mgr.GetClient(), events: mgr.GetEventRecorder("asterism"),
 		monitor:      rule.NewMonitor(opts.Store, watches, opts.RuleRan),
 		dependencies: &ruleDependencies{live: mgr.GetAPIReader(), informers: mgr.GetCache(), watches: watches, isWatched: map[string]bool{}},
 		rules:        map[types.NamespacedName]*monitoredRule{},
@@ -134,13 +136,14 @@ func (r *ruleReconciler) verdictOn(obj *v1alpha1.Rule) *rule.Verdict {
 	return nil
 }
 
-// gate holds a Rule back until its dependsOn has been met once. A later edit of a dependency does
-// not make it wait again, or every commit would take its verdict away for a moment.
+// gate keeps a Rule from the graph of an earlier namespace, and holds it back until its dependsOn has
+// been met once. A later edit of a dependency does not make it wait again, or every commit would take
+// its verdict away for a moment.
 func (r *ruleReconciler) gate(obj *v1alpha1.Rule) rule.Gate {
 	isMet := obj.Status.ObservedGeneration == obj.Generation && obj.Status.Violations != nil
 	return func(ctx context.Context) error {
-		if isMet {
-			return nil
+		if err := r.life.admit(ctx, obj); err != nil || isMet {
+			return err
 		}
 		err := r.dependencies.check(ctx, resource.SpecOf(obj).Dependencies())
 		isMet = err == nil
