@@ -127,7 +127,7 @@ func (s *Store) PurgeNamespace(ctx context.Context, namespace string) (spaces in
 	slices.Reverse(left)
 	for batch := range slices.Chunk(left, purgeBatch) {
 		var dropped int
-		_, err := s.transact(ctx, func(t *txn) (err error) {
+		_, err := s.transact(ctx, namespace, func(t *txn) (err error) {
 			if err = old.guard(t, namespace); err == nil {
 				dropped, err = t.purge(batch)
 			}
@@ -229,7 +229,7 @@ func (s *Store) writeBinding(ctx context.Context, namespace string, old foundBin
 	if err != nil {
 		return err
 	}
-	_, err = s.transact(ctx, func(t *txn) error {
+	_, err = s.transact(ctx, namespace, func(t *txn) error {
 		if err := old.guard(t, namespace); err != nil {
 			return err
 		}
