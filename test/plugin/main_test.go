@@ -85,7 +85,11 @@ func onEtcd(t *testing.T) plugin {
 }
 
 func onCluster(t *testing.T) plugin {
-	return plugin{t: t}.with("--kubeconfig", cluster.Kubeconfig, "-n", uniqueName())
+	namespace := uniqueName()
+	if out, err := cluster.Kubectl(t.Context(), "create", "namespace", namespace).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	return plugin{t: t}.with("--kubeconfig", cluster.Kubeconfig, "-n", namespace)
 }
 
 // everywhere runs a test on each kind of place. Each call of newGraph gives an empty graph there.
