@@ -71,25 +71,30 @@ func (l *lifecycle) storeChanged(notice graphstore.Notice) {
 	case notice.Space.Name != "":
 		l.binder.expect(notice.Space.Namespace)
 	case notice.Namespace != "":
-		l.discardAdmissions(func(namespace string) bool { return namespace == notice.Namespace })
+		l.discardAdmission(notice.Namespace)
 		l.binder.forget(notice.Namespace)
 		for _, tell := range l.namespaceChanged {
 			tell(notice.Namespace)
 		}
 	default:
-		l.discardAdmissions(func(string) bool { return true })
+		l.discardAdmission(allNamespaces)
 		l.binder.expect(allNamespaces)
 	}
 }
 
-func (l *lifecycle) discardAdmissions(matches func(namespace string) bool) {
+func (l *lifecycle) discardAdmission(name string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for name, namespace := range l.namespaces {
-		if matches(name) {
-			namespace.admission = nil
-			namespace.changes++
+	discard := func(namespace *namespaceState) {
+		namespace.admission = nil
+		namespace.changes++
+	}
+	if name == allNamespaces {
+		for _, namespace := range l.namespaces {
+			discard(namespace)
 		}
+	} else if namespace := l.namespaces[name]; namespace != nil {
+		discard(namespace)
 	}
 }
 

@@ -15,16 +15,17 @@ func TestBinaryBuildsWhatIsMissingOnce(t *testing.T) {
 	}
 	for path, content := range map[string]string{
 		filepath.Join(tools, "go.mod"):  "",
-		filepath.Join(root, "Makefile"): ".PHONY: bin/etcd\nbin/etcd:\n\t@echo built >> $@\n",
+		filepath.Join(root, "Makefile"): ".PHONY: bin/etcd\nbin/etcd bin/kube-controller-manager:\n\t@echo built >> $@\n",
 	} {
 		if err := os.WriteFile(path, []byte(content), 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
 	t.Chdir(tools)
-	t.Setenv(assetsEnv, "")
-	for range 2 {
-		path, err := Binary("etcd")
+	// The usual assets have no controller manager.
+	for _, step := range [][2]string{{"etcd", ""}, {"etcd", ""}, {controllerManager, t.TempDir()}} {
+		t.Setenv(assetsEnv, step[1])
+		path, err := Binary(step[0])
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -15,7 +15,7 @@ import (
 const controllerManager = "kube-controller-manager"
 
 // StartControllerManager adds what a bare API server lacks: garbage collection, the deletion of
-// namespaces and the aggregation of ClusterRoles. It runs until Stop. The collector looks for new
+// namespaces and claims, and the aggregation of ClusterRoles. It runs until Stop. The collector looks for new
 // kinds only twice a minute, so install the CRDs first.
 func (cp *ControlPlane) StartControllerManager() error {
 	path, err := Binary(controllerManager)
@@ -28,7 +28,7 @@ func (cp *ControlPlane) StartControllerManager() error {
 	}
 	defer log.Close()
 	cmd := exec.Command(path, "--kubeconfig="+cp.Kubeconfig, "--leader-elect=false", "--secure-port=0", "--kube-api-qps=200", "--kube-api-burst=400",
-		"--controllers=garbage-collector-controller,namespace-controller,clusterrole-aggregation-controller")
+		"--controllers=garbage-collector-controller,namespace-controller,clusterrole-aggregation-controller,persistentvolumeclaim-protection-controller")
 	cmd.Stdout, cmd.Stderr = log, log
 	if err := cmd.Start(); err != nil {
 		return err

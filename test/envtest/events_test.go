@@ -30,3 +30,15 @@ func TestEachDriftEventNamesItsRecord(t *testing.T) {
 		}
 	}
 }
+
+// Past a hundred declarers, the changes to a record wake them in batches. The last must not be lost.
+func TestDriftIsCorrectedAmongManyDeclarers(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	w.applyAtOnce(120, func(i int) (string, string) { return fmt.Sprint("Edge/e", i), link("b", "1") })
+	w.allReady()
+	for range 3 {
+		w.expect(`DELETE EDGE link "a"->"b"`, ``)
+		w.expectEventually(allLinks, `"a", "b", 1`)
+	}
+}

@@ -15,7 +15,7 @@ import (
 var (
 	doneReasons    = []string{"Inserted", "Overwritten", "Updated", "Unchanged", "AlreadyExists", "ConditionNotMet", "Applied"}
 	waitingReasons = []string{
-		"SpaceNotFound", "SchemaNotFound", "RecordNotFound", "DependencyNotReady", "WriteConflict", "StoreUnavailable", "StoreFull", "InUse",
+		"SpaceNotFound", "SchemaNotFound", "RecordNotFound", "DependencyNotReady", "WriteConflict", "StoreUnavailable", "StoreFull", "InUse", "NamespaceReplaced",
 	}
 	stalledReasons = []string{
 		"InvalidValue", "InvalidVID", "UnknownProperty", "InvalidExpression", "Superseded", "IncompatibleChange", "DependencyCycle", "TooLarge",

@@ -38,14 +38,14 @@ func TestAResourceAtTheSizeLimitCanBeDeleted(t *testing.T) {
 	}
 
 	// One that has grown to the limit has a finalizer, a status, and a record to take along.
-	w.settle("Subgraph/s", padded(1), "Inserted")
+	w.settle("Subgraph/g", padded(1), "Inserted")
 	w.whileDown(func() {
 		size := largest
-		for w.Apply(t.Context(), w.namespace, manifest("Subgraph/s", padded(size))) != nil {
+		for w.Apply(t.Context(), w.namespace, manifest("Subgraph/g", padded(size))) != nil {
 			size -= 40
 		}
 	})
-	w.awaitEvent("Subgraph/s", v1alpha1.TooLargeReason)
-	w.delete("Subgraph/s")
+	w.awaitEvent("Subgraph/g", v1alpha1.TooLargeReason)
+	w.delete("Subgraph/g")
 	w.expect(allLinks, ``)
 }

@@ -1,7 +1,8 @@
 // Package envtest tests the operator as its users see it: through a real API server, by status and
 // by reading the store.
 //
-// The tests share one cluster and one operator, each in a namespace of its own. Those that stop the
+// The tests share one operator and one cluster, which collects garbage and deletes namespaces. Each
+// has a namespace of its own. Those that stop the
 // operator or inject faults do not call t.Parallel, so they run alone.
 package envtest
 
@@ -53,6 +54,9 @@ func runSuite(m *testing.M) error {
 	defer server.Close()
 	if shared, err = startRig(newFaults(server.Client())); err != nil {
 		return err
+	}
+	if err := shared.cluster.StartControllerManager(); err != nil {
+		return errors.Join(err, shared.stop())
 	}
 	m.Run()
 	return shared.stop()

@@ -54,11 +54,11 @@ func TestKustomization(t *testing.T) {
 }
 
 func TestKustomizationWithExternalEtcd(t *testing.T) {
-	n := newCluster(t).node(system)
+	n := newCluster(t).node("graph")
 	url, credentials := startEtcd(t)
-	n.kubectl("apply --server-side -k config/external-etcd")
-	n.kubectl("-n %s create configmap asterism-etcd --from-literal=endpoints=%s", system, url)
-	n.kubectl("-n %s create secret generic asterism-etcd-tls --from-file=%s", system, credentials)
+	n.kubectl("apply --server-side -k %s", moved(t, kustomization(t, "external-etcd"), n.namespace))
+	n.kubectl("-n %s create configmap asterism-etcd --from-literal=endpoints=%s", n.namespace, url)
+	n.kubectl("-n %s create secret generic asterism-etcd-tls --from-file=%s", n.namespace, credentials)
 	n.checkFailover()
 }
 
@@ -123,7 +123,10 @@ func (n node) checkFailover() {
 	var lease coordinationv1.Lease
 	n.get("asterism-manager", &lease)
 
-	n.routeQueries(n.startReplicas()[0])
+	standby := n.startReplicas()[0]
+	n.checkCertificate(leader)
+	n.checkCertificate(standby)
+	n.routeQueries(standby)
 	n.expectReleases("1")
 	leader.stop()
 	n.release("second")

@@ -44,6 +44,8 @@ type pod struct {
 	// ports gives the loopback port that stands for each of the container's, by name.
 	ports map[string]int
 	stop  func()
+	// mayLoseRights is set by a test that uninstalls under it.
+	mayLoseRights bool
 }
 
 // startReplicas has the API server admit each pod of the Deployment, runs it, and waits until its probes pass.
@@ -100,7 +102,7 @@ func (n node) start(p *pod) {
 		}
 		_ = log.Close()
 		text := string(must.Get(os.ReadFile(log.Name())))
-		if strings.Contains(text, "is forbidden") {
+		if strings.Contains(text, "is forbidden") && !p.mayLoseRights {
 			t.Error("the manager lacks a right")
 		}
 		if written := must.Get(os.ReadDir(workDir)); len(written) > 0 {

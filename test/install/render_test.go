@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fluxcd/pkg/ssa/utils"
 	"github.com/google/go-cmp/cmp"
 	"k8s.io/apimachinery/pkg/apis/meta/v1/unstructured"
 	"sigs.k8s.io/yaml"
@@ -91,6 +92,31 @@ func TestChartRefusesBadValues(t *testing.T) {
 	} {
 		if _, err := output(template(t, values)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("with %s: got %v, want %q", values, err, want)
+		}
+	}
+}
+
+// The annotations are those that Flux's and Argo CD's own documentation gives.
+func TestAPruneSparesTheVolumeAndItsNamespace(t *testing.T) {
+	for _, test := range []struct {
+		render *exec.Cmd
+		kinds  []string
+	}{
+		{exec.Command(must.Get(controlplane.Binary("kubectl")), "kustomize", "config/default"), []string{"Namespace", "PersistentVolumeClaim"}},
+		{template(t, "query.enabled=true"), []string{"PersistentVolumeClaim"}},
+	} {
+		var spared []string
+		for _, o := range must.Get(utils.ReadObjects(strings.NewReader(run(t, test.render)))) {
+			byFlux := utils.AnyInMetadata(o, map[string]string{"kustomize.toolkit.fluxcd.io/prune": "disabled"})
+			byArgo := strings.Split(o.GetAnnotations()["argocd.argoproj.io/sync-options"], ",")
+			if byFlux && slices.Contains(byArgo, "Prune=false") && slices.Contains(byArgo, "Delete=false") {
+				spared = append(spared, o.GetKind())
+			}
+		}
+		for _, kind := range test.kinds {
+			if !slices.Contains(spared, kind) {
+				t.Errorf("%s: a prune takes the %s", test.render, kind)
+			}
 		}
 	}
 }
