@@ -229,3 +229,24 @@ func TestTheEndOfARestoreWakesEveryResource(t *testing.T) {
 	end := r.revision()
 	r.eventually("a notice that anything may have changed", func() bool { return wokenAt.Load() == end })
 }
+
+func TestABackupOfTheWholeStoreKeepsADeletedNamespacesGraphFromTheNext(t *testing.T) {
+	source := emptyRig(t)
+	for range 50 { // so that its revisions are well ahead of the other etcd's
+		source.tamper("unrelated", "")
+	}
+	first, next := Tenant{Cluster: "c", UID: "first"}, Tenant{Cluster: "c", UID: "next"}
+	source.ok(source.BindNamespace(source.ctx, "team", first))
+	source.createSpace(TypeInt64)
+
+	r := emptyRig(t).quietly()
+	before := r.revision()
+	r.ok(nil, r.restore(source.backup("")))
+	since, err := r.BindNamespace(r.ctx, "team", first)
+	r.ok(nil, err)
+	r.equal(before < since && since <= r.revision(), true)
+
+	r = emptyRig(t).quietly()
+	r.ok(nil, r.restore(source.backup("")))
+	r.refused(failure(r.BindNamespace(r.ctx, "team", next)), NamespaceReplaced, "adopt")
+}

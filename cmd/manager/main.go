@@ -61,8 +61,8 @@ func run(ctx context.Context, f flags) error {
 	store := graphstore.New(conn.Client, graphstore.Options{Prefix: conn.Prefix, Observer: measured.Observer()})
 	defer store.Close()
 	measured.WatchSize(conn, store)
-	// An etcd that is away is reported in each status, and waited for. A newer format is not.
-	if _, err := store.Snapshot(ctx); graphstore.ReasonOf(err) == graphstore.UnsupportedFormat {
+	contact := &firstContact{conn: conn, store: store}
+	if err := contact.try(ctx); err != nil {
 		return err
 	}
 
@@ -88,7 +88,8 @@ func run(ctx context.Context, f flags) error {
 		}
 		ready = server.Ready
 	}
-	if err := errors.Join(mgr.AddHealthzCheck("ping", healthz.Ping), mgr.AddReadyzCheck("serving", ready)); err != nil {
+	err = errors.Join(mgr.Add(contact), mgr.AddHealthzCheck("ping", healthz.Ping), mgr.AddReadyzCheck("serving", ready), mgr.AddReadyzCheck("etcd", contact.ready))
+	if err != nil {
 		return err
 	}
 	ctrl.LoggerFrom(ctx).Info("Starting", "version", version.String())

@@ -98,6 +98,7 @@ func (s *Server) build(cfg Config, listener net.Listener) error {
 	}
 	config.BuildHandlerChainFunc = func(api http.Handler, c *genericserver.Config) http.Handler {
 		api = &tenants{graphs: graphs, next: api}
+		api = &restores{graphs: graphs, stopping: s.stopping, next: api}
 		api = &streams{graphs: graphs, stopping: s.stopping, next: api}
 		api = &streamLimit{limit: cmp.Or(cfg.StreamsPerUser, DefaultStreamsPerUser), open: map[string]int{}, next: api}
 		return genericserver.DefaultBuildHandlerChain(api, c)

@@ -1,6 +1,7 @@
 package plugin_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -37,8 +38,39 @@ func TestADirectBackupCoversEveryNamespace(t *testing.T) {
 	expectIn(t, p.run("backup", "-f", "-").stderr, "the whole store", "2 spaces, 10 records")
 }
 
-func TestRestoreSaysThatItNeedsDirectAccess(t *testing.T) {
-	onCluster(t).fails("needs direct access", "restore", "-f", "any.backup")
+func TestRestoreReplacesOnlyWhenAskedTo(t *testing.T) {
+	everywhere(t, func(t *testing.T, newGraph func(*testing.T) plugin) {
+		p, file := newGraph(t), filepath.Join(t.TempDir(), "shop.backup")
+		shop := p.shop()
+		before := contents(p, "shop")
+		p.ok("backup", "-f", file)
+		shop.ok(`DELETE VERTEX "web" WITH EDGE`)
+
+		p.fails("--replace", "restore", "-f", file)
+		p.with("-n", "another").fails("--replace would delete", "restore", "-f", file, "--replace")
+		p.fails("--abort takes no file", "restore", "-f", file, "--abort")
+		p.fails("nothing to abort", "restore", "--abort")
+		expectIn(t, p.run("restore", "-f", file, "--replace").stderr, "Restored ")
+		expect(t, contents(p, "shop"), before)
+	})
+}
+
+func TestAnUnfinishedRestoreIsGivenUpWithAbort(t *testing.T) {
+	source, file := onDataDir(t).with("-n", "big").shop(), filepath.Join(t.TempDir(), "big.backup")
+	source.ok("CREATE TAG bulky(text string)")
+	var script strings.Builder
+	for i := range 30 {
+		fmt.Fprintf(&script, "INSERT VERTEX bulky(text) VALUES '%d':(%q);\n", i, strings.Repeat("x", 200<<10))
+	}
+	source.ok("-f", writeFile(t, "bulky.ngql", script.String()))
+	source.with("--space", "").ok("backup", "-f", file)
+
+	p := onDataDir(t).with("--etcd-quota-bytes", "2000000")
+	p.fails("kubectl ngql restore --abort -n big", "restore", "-f", file)
+	p.with("-n", "big").fails("a restore of namespace \"big\" is under way", "SHOW SPACES")
+	p.with("-n", "other").ok("SHOW SPACES")
+	expectIn(t, p.run("restore", "--abort").stderr, "Gave up the restore of namespace big")
+	p.with("-n", "big").shop()
 }
 
 func TestCheckListsDanglingEdges(t *testing.T) {

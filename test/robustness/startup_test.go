@@ -2,13 +2,18 @@ package robustness
 
 import (
 	"errors"
+	"fmt"
+	"net/http"
+	"strings"
 	"testing"
 
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 
+	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/etcd"
 	"github.com/asterism-graph/asterism/internal/must"
+	"github.com/asterism-graph/asterism/test/internal/proc"
 )
 
 func managerArgs(flags etcd.Flags) []string {
@@ -16,6 +21,40 @@ func managerArgs(flags etcd.Flags) []string {
 		"--etcd-endpoints", flags.Endpoints[0], "--etcd-cacert", flags.CACert, "--etcd-cert", flags.Cert,
 		"--etcd-key", flags.Key, "--etcd-user", flags.User, "--etcd-password-file", flags.PasswordFile,
 	}
+}
+
+func TestAManagerWithALoginWaitsForEtcd(t *testing.T) {
+	t.Parallel()
+	cluster, limited := startGuardedEtcd(t)
+	k := startKubernetes(t)
+	cluster.Kill()
+	address := must.Get(proc.FreeAddress())
+	probe := func(path string) error {
+		resp, err := http.Get("http://" + address + path)
+		if err != nil {
+			return err
+		}
+		if resp.Body.Close(); resp.StatusCode != http.StatusOK {
+			return fmt.Errorf("%s answers %s", path, resp.Status)
+		}
+		return nil
+	}
+	k.startManager(append(managerArgs(limited), "--health-probe-bind-address", address)...)
+	limited.PasswordFile = secretFile(t, password+"!")
+	impostor := k.startManager(managerArgs(limited)...)
+	k.createIncrements(0, 1)
+	k.await(1, v1alpha1.StoreUnavailableReason)
+	must.Eventually(t, func() error { return probe("/healthz") })
+	if probe("/readyz") == nil {
+		t.Error("the manager is ready before it has heard from etcd")
+	}
+
+	must.Succeed(t, cluster.Start(t.Context()))
+	must.Eventually(t, func() error { return probe("/readyz") })
+	k.await(1, applied...)
+	must.Await(t, "the manager with the wrong password has given up", func() bool {
+		return strings.Contains(impostor.Output(), "manager: etcd refuses the login")
+	})
 }
 
 func TestATokenThatEtcdNoLongerKnowsIsRenewed(t *testing.T) {

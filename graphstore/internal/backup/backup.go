@@ -78,7 +78,7 @@ func fileError(err error) error {
 }
 
 // Write copies a scope of a store in the given format to w: each space followed by its data, dropped
-// data aside, and then the receipts.
+// data aside, and then the receipts. The whole store also has the namespaces' tenants.
 func Write(ctx context.Context, w io.Writer, store kv.Reader, format int, scope Scope) (Info, error) {
 	locks, err := readLocks(ctx, store)
 	if err != nil {
@@ -111,6 +111,9 @@ func Write(ctx context.Context, w io.Writer, store kv.Reader, format int, scope 
 	if err == nil {
 		err = scanPrefix(ctx, store, scope.receipts(), add)
 	}
+	if err == nil && scope == WholeStore {
+		err = scanPrefix(ctx, store, keys.Tenants, add)
+	}
 	if err == nil {
 		err = fileError(file.Close())
 	}
@@ -140,7 +143,8 @@ func Read(ctx context.Context, r io.ReadSeeker, maxFormat int, visit func(key, v
 		if err := ctx.Err(); err != nil {
 			return fileError(err)
 		}
-		belongs := strings.HasPrefix(key, scope.receipts()) || space != nil && strings.HasPrefix(key, keys.Space(space.ID))
+		belongs := strings.HasPrefix(key, scope.receipts()) || space != nil && strings.HasPrefix(key, keys.Space(space.ID)) ||
+			scope == WholeStore && strings.HasPrefix(key, keys.Tenants)
 		if strings.HasPrefix(key, scope.catalogs()) {
 			space, _ = decodeCatalog(key, value)
 			belongs = space != nil

@@ -2,6 +2,7 @@ package backup
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -58,6 +59,7 @@ type Restore struct {
 	store    Store
 	scope    Scope
 	checksum string
+	lockedAt int64
 	// fence is on the progress key, which each batch rewrites.
 	fence kv.Fence
 	// loaded counts the keys of the file that are in etcd.
@@ -130,7 +132,7 @@ func (r *Restore) lock(ctx context.Context, replace bool) error {
 	}
 	r.fence = s.Etcd.Fence(keys.Format, format.Revision)
 	err = r.commit(ctx, guards, append(ops, s.put(keys.Format, mark), s.put(lockKey, "")))
-	r.IsLocked = r.IsLocked || err == nil
+	r.IsLocked, r.lockedAt = r.IsLocked || err == nil, r.fence.Revision()
 	return err
 }
 
@@ -203,13 +205,8 @@ func (r *Restore) add(ctx context.Context, key, value string) error {
 		if err := clearData(ctx, r.fence, key, value); err != nil {
 			return err
 		}
-	} else if strings.HasPrefix(key, keys.Receipts) {
-		// A revision of the other etcd would name some unrelated state of this one.
-		if receipt, _ := ownership.DecodeReceipt(kv.Entry{Value: value, Revision: 1}); receipt.Revision != 0 {
-			receipt.Revision = 0
-			value = receipt.Encode()
-		}
 	}
+	value = r.rebase(key, value)
 	size := len(r.store.Etcd.Prefix) + len(key) + len(value) + commit.OpOverhead
 	if r.size+size > batchBytes || len(r.batch) == fanOut*fanOut {
 		if err := r.flush(ctx); err != nil {
@@ -218,6 +215,26 @@ func (r *Restore) add(ctx context.Context, key, value string) error {
 	}
 	r.batch, r.size = append(r.batch, r.store.put(key, value)), r.size+size
 	return nil
+}
+
+// rebase takes the other etcd's revisions out of a value. They would name some unrelated state of this one.
+func (r *Restore) rebase(key, value string) string {
+	switch {
+	case strings.HasPrefix(key, keys.Receipts):
+		if receipt, _ := ownership.DecodeReceipt(kv.Entry{Value: value, Revision: 1}); receipt.Revision != 0 {
+			receipt.Revision = 0
+			return receipt.Encode()
+		}
+	case strings.HasPrefix(key, keys.Tenants):
+		// What this etcd held before may be an earlier tenant's, so the history begins with the restore.
+		var binding map[string]json.RawMessage
+		if json.Unmarshal([]byte(value), &binding) == nil && binding != nil {
+			binding["since"] = strconv.AppendInt(nil, r.lockedAt, 10)
+			rebased, _ := json.Marshal(binding) // it holds nothing but JSON
+			return string(rebased)
+		}
+	}
+	return value
 }
 
 func (r *Restore) flush(ctx context.Context) error {

@@ -24,6 +24,9 @@ type Fence struct {
 // Fence returns a Fence that holds while key was last put at revision.
 func (e Etcd) Fence(key string, revision int64) Fence { return Fence{e, key, revision} }
 
+// Revision returns that at which the Fence holds.
+func (f Fence) Revision() int64 { return f.revision }
+
 // Do commits ops if the guards hold too, and returns the revision.
 func (f Fence) Do(ctx context.Context, guards []clientv3.Cmp, ops ...clientv3.Op) (int64, error) {
 	guards = append(guards, clientv3.Compare(clientv3.ModRevision(f.etcd.Prefix+f.key), "=", f.revision))
