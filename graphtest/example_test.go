@@ -7,6 +7,7 @@ import (
 
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
 
+	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/graphtest"
 )
 
@@ -40,11 +41,16 @@ func Example() {
 	result, err := graph.Query(ctx, "default", "shop", `GO FROM "cart" OVER calls REVERSELY YIELD src(edge) AS caller`)
 	check(err)
 	fmt.Println(result.Columns, result.Rows)
+	result, err = graph.QueryWith(ctx, "default", "shop", `GO FROM $id OVER calls YIELD dst(edge) AS callee`,
+		map[string]graphstore.Value{"id": graphstore.String("web")})
+	check(err)
+	fmt.Println(result.Columns, result.Rows)
 
 	check(graph.Apply(ctx, "default", `{kind: Edge, metadata: {name: odd}, spec: {space: shop, type: calls, src: 1, dst: cart}}`))
 	fmt.Println(graph.WaitReady(ctx, "default"))
 	// Output:
 	// [caller] [["web"]]
+	// [callee] [["cart"]]
 	// Edge/odd is stalled with InvalidVID: space shop has string VIDs, but this one is the number 1; put it in quotes
 }
 

@@ -157,8 +157,8 @@ func (e *Env) Stop() error {
 	return err
 }
 
-// Result is the answer to a query. Beyond the types that graphstore names, a value may be a list,
-// a map, a vertex, an edge or a path; its String method gives the console's form.
+// Result is the answer to a query. Beyond the types that graphstore names, a value may be a map,
+// a vertex, an edge or a path; its String method gives the console's form.
 type Result struct {
 	Columns  []string
 	Rows     [][]graphstore.Value
@@ -167,7 +167,12 @@ type Result struct {
 
 // Query runs nGQL in a space of a namespace. space may be empty if the text has a USE or needs none.
 func (e *Env) Query(ctx context.Context, namespace, space, text string) (*Result, error) {
-	result, err := e.engine.Execute(ctx, query.Request{Namespace: namespace, Space: space, Text: text})
+	return e.QueryWith(ctx, namespace, space, text, nil)
+}
+
+// QueryWith is Query with a value for each $name in the text. A value is never read as nGQL.
+func (e *Env) QueryWith(ctx context.Context, namespace, space, text string, parameters map[string]graphstore.Value) (*Result, error) {
+	result, err := e.engine.Execute(ctx, query.Request{Namespace: namespace, Space: space, Text: text, Parameters: parameters})
 	if err != nil {
 		return nil, err
 	}

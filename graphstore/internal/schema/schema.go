@@ -190,6 +190,8 @@ func (s *Schema) CheckIndexFields(fields []IndexField) error {
 			return err
 		case s.Properties[at].Type == TypeDuration:
 			return fault.Errorf(fault.InvalidValue, "property %s is a duration, and durations have no order to index", field.Property)
+		case s.Properties[at].Type.Item() != "":
+			return fault.Errorf(fault.InvalidValue, "property %s is of type %s, which no index covers; IN searches it without one", field.Property, s.Properties[at].Type)
 		case slices.ContainsFunc(fields[:i], func(f IndexField) bool { return f.Property == field.Property }):
 			return fault.Errorf(fault.InvalidValue, "the index names property %s twice", field.Property)
 		}

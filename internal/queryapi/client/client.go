@@ -61,6 +61,7 @@ func (c *remote) Execute(ctx context.Context, req backend.Request) (*query.Resul
 		return nil, failure(diag.Syntax, "the request is not UTF-8; write other bytes as octal escapes, such as \\377")
 	}
 	q := v1alpha1.Query{Spec: v1alpha1.QuerySpec{Space: req.Space, Query: req.Text, AtRevision: req.AtRevision, Typed: true}}
+	q.Spec.SetParameters(req.Parameters)
 	q.SetGroupVersionKind(v1alpha1.GroupVersion.WithKind("Query"))
 	body, err := json.Marshal(q)
 	if err != nil {
