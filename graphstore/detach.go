@@ -11,12 +11,8 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/write"
 )
 
-const (
-	// detachBytes is how many bytes of edge keys one transaction of DeleteWithEdges removes.
-	detachBytes = MaxTransactionBytes / 2
-	// maxDetachConflicts bounds how often new edges may make it start again.
-	maxDetachConflicts = 16
-)
+// detachBytes is how many bytes of edge keys one transaction of DeleteWithEdges removes.
+const detachBytes = MaxTransactionBytes / 2
 
 // errEnough ends a scan early.
 var errEnough = errors.New("enough")
@@ -41,7 +37,7 @@ func (s *Store) DeleteWithEdges(ctx context.Context, ref SpaceRef, vids ...Value
 			found, err = plan.run(t)
 			return err
 		})
-		if errors.Is(err, commit.ErrRangeChanged) && conflicts < maxDetachConflicts {
+		if errors.Is(err, commit.ErrRangeChanged) && conflicts < maxRangeConflicts {
 			conflicts++
 			continue
 		}
@@ -60,74 +56,78 @@ func (s *Store) DeleteWithEdges(ctx context.Context, ref SpaceRef, vids ...Value
 
 // detachPlan is one transaction of DeleteWithEdges, as planned on a snapshot.
 type detachPlan struct {
-	space    *Space
-	revision int64
-	vids     []Value
-	ranges   []kv.Range
-	edges    []schema.Slot
-	isLast   bool
+	// deletion has the tags, and guards the ranges of the edges. Only the last transaction runs it.
+	*deletion
+	edges  []schema.Slot
+	isLast bool
 }
 
 func (s *Store) planDetach(ctx context.Context, ref SpaceRef, vids []Value) (*detachPlan, error) {
-	snapshot, err := s.Snapshot(ctx)
+	snapshot, d, err := s.newDeletion(ctx, ref)
 	if err != nil {
 		return nil, err
 	}
-	space, err := snapshot.Space(ctx, ref)
-	if err != nil {
-		return nil, err
-	}
-	plan := &detachPlan{space: space, revision: snapshot.Revision(), vids: vids}
+	var tags []schema.Slot
+	var edgeRanges []kv.Range
 	for i, vid := range vids {
-		if err := space.CheckVID(vid); err != nil {
+		if err := d.space.CheckVID(vid); err != nil {
 			return nil, atItem(i, err)
 		}
-		for _, def := range space.def.Schemas {
-			if def.Kind == schema.EdgeType {
-				plan.ranges = append(plan.ranges,
-					kv.Prefix(keys.Vertex(def.Prefix, keys.Records, vid)), kv.Prefix(keys.Vertex(def.Prefix, keys.Incoming, vid)))
+		for _, def := range d.space.def.Schemas {
+			if def.Kind == schema.Tag {
+				tags = append(tags, def.Slot(schema.VertexKey(def.Name, vid)))
+				continue
+			}
+			for _, section := range []keys.Section{keys.Records, keys.Incoming} {
+				prefix, r := keys.In(def.Prefix, section), kv.Prefix(keys.Vertex(def.Prefix, section, vid))
+				edgeRanges, d.guards[prefix] = append(edgeRanges, r), append(d.guards[prefix], r)
 			}
 		}
 	}
-	size := 0
-	err = snapshot.scan(ctx, plan.ranges, func(_ int, key string, _ kv.Entry) error {
-		if size += 2 * (len(s.etcd.Prefix) + len(key) + commit.OpOverhead); size > detachBytes {
+	if s.deletionBytes(tags...) <= guardBytes {
+		d.records = tags // few enough to check one by one, which never has to start again
+	} else if err := d.addExisting(ctx, snapshot, tags); err != nil {
+		return nil, err
+	}
+	d.mergeGuards(s.keyOverhead())
+
+	plan, size := &detachPlan{deletion: d}, 0
+	err = snapshot.scan(ctx, edgeRanges, func(_ int, key string, _ kv.Entry) error {
+		edge, ok := d.space.def.SlotAt(key)
+		if !ok {
+			return nil
+		}
+		if size += s.deletionBytes(edge); size > detachBytes && plan.edges != nil {
 			return errEnough
 		}
-		if edge, ok := space.def.SlotAt(key); ok {
-			plan.edges = append(plan.edges, edge)
-		}
+		plan.edges = append(plan.edges, edge)
 		return nil
 	})
-	if plan.isLast = err == nil; errors.Is(err, errEnough) && len(plan.edges) > 0 {
-		err = nil
+	if errors.Is(err, errEnough) {
+		return plan, nil
 	}
+	plan.isLast = plan.edges == nil || size+s.deletionBytes(d.records...) <= detachBytes+guardBytes/2
 	return plan, err
 }
 
-func (p *detachPlan) run(t *txn) (found bool, err error) {
-	space, err := t.Space(p.space.def.SpaceRef)
-	if err != nil {
-		return false, err
+// deletionBytes estimates what deleting records adds to a transaction. Each costs two uses of its
+// key: an edge for its two directions, and a tag for its compare.
+func (s *Store) deletionBytes(records ...schema.Slot) (size int) {
+	for _, at := range records {
+		size += 2 * (len(at.Path) + s.keyOverhead())
 	}
-	if space.ID != p.space.def.ID || space.LastSchema != p.space.def.LastSchema {
-		return false, commit.ErrRangeChanged // there are edge types that the plan has not looked at
+	return size
+}
+
+func (p *detachPlan) run(t *txn) (found bool, err error) {
+	if err := p.checkSpace(t); err != nil {
+		return false, err
 	}
 	for _, edge := range p.edges {
 		write.Delete(t.Txn, edge)
 	}
-	if !p.isLast {
-		return true, nil
-	}
-	for _, r := range p.ranges {
-		t.GuardRange(r, p.revision)
-	}
-	for _, def := range space.Schemas {
-		for i := 0; i < len(p.vids) && def.Kind == schema.Tag; i++ {
-			if at := def.Slot(schema.VertexKey(def.Name, p.vids[i])); t.Get(at.Path).Exists() {
-				write.Delete(t.Txn, at)
-			}
-		}
+	if p.isLast {
+		p.deletion.run(t)
 	}
 	return t.Wrote(), nil
 }

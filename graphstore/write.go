@@ -88,7 +88,17 @@ func (c Commit) Result() Result {
 
 // Write runs ops in order, each seeing those before it, and commits all of them or none.
 // It retries when it loses to another writer, but never when it cannot tell: see ErrOutcomeUnknown.
+//
+// If all of ops are Deletes, only the records that exist count against the limits of a transaction.
 func (s *Store) Write(ctx context.Context, ref SpaceRef, ops ...Op) (Commit, error) {
+	committed, err := s.writeEach(ctx, ref, ops)
+	if ReasonOf(err) == TooLarge && onlyDeletes(ops) {
+		return s.deleteExisting(ctx, ref, ops)
+	}
+	return committed, err
+}
+
+func (s *Store) writeEach(ctx context.Context, ref SpaceRef, ops []Op) (Commit, error) {
 	if err := checkItemCount(len(ops)); err != nil {
 		return Commit{}, err
 	}

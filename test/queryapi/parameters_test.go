@@ -1,10 +1,6 @@
 package queryapi_test
 
-import (
-	"testing"
-
-	"github.com/asterism-graph/asterism/internal/must"
-)
+import "testing"
 
 func TestParametersThroughKubectl(t *testing.T) {
 	awaitOpenAPI(t)
@@ -12,7 +8,9 @@ func TestParametersThroughKubectl(t *testing.T) {
 	_, user := newUser(t, namespace, "--clusterrole=asterism-guest")
 	create := func(spec string) string {
 		out, err := kubectl(t, user, manifest(spec), "create", "-n", namespace, "-f", "-", "-o", "jsonpath={.status}")
-		must.Succeed(t, err)
+		if err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
 		return out
 	}
 	expectIn(t, create(`{query: "YIELD $text, $n + 1, $items[1].k, $none IS NULL",
