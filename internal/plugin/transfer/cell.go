@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/plugin/render"
@@ -26,6 +28,9 @@ func parseCell(cell string, t graphstore.Type, n notation) (value.Value, error) 
 		return value.String(text), nil
 	}
 	text = strings.TrimSpace(text)
+	if t.Item() == "" {
+		text = width.Fold.String(text) // East Asian keyboards type full-width digits.
+	}
 	switch t.Zero().(type) {
 	case value.Bool:
 		b, err := parseBool(text)

@@ -2,6 +2,7 @@ package transfer
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,6 +14,8 @@ import (
 var (
 	// nullMarks are what databases and data frames write for no value.
 	nullMarks = []string{`\N`, "NULL", "null", "Null", "(null)", "<null>", "n/a", "N/A", "#N/A", "NA", "<NA>", "NaN", "None", "nil"}
+	// placeholder matches what else stands where a value is missing: a word, a dash, or a spreadsheet's #DIV/0!.
+	placeholder = regexp.MustCompile(`^([^\pN\[{]{1,20}|#[A-Z/0]+[!?])$`)
 	// commentMarks start a line that may not be meant as a row.
 	commentMarks = []string{"#", "//", "-- "}
 )
@@ -56,7 +59,7 @@ func (l *loader) property(r row, p propertyColumn) (string, error) {
 	v, err := parseCell(cell, p.Type, l.notation)
 	isMark := slices.Contains(nullMarks, cell)
 	switch {
-	case err != nil && (isMark || p.Type != graphstore.TypeBool && !strings.ContainsAny(cell, "0123456789[{") && len(cell) < 20):
+	case err != nil && (isMark || p.Type != graphstore.TypeBool && placeholder.MatchString(cell)):
 		return "", fmt.Errorf("%w; if it stands for no value, give --null %s", err, shellQuote(cell))
 	case err != nil:
 		return "", err

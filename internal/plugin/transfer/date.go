@@ -28,11 +28,13 @@ const centuryPivot = 69
 var (
 	errDayOrMonth = errors.New("could have the day or the month first: give --date-order dmy or --date-order mdy")
 	errShortYear  = errors.New("has a year of two digits: write all four, or give --date-order dmy, mdy or ymd to read it as one from 1969 to 2068")
+	errSerial     = errors.New("looks like a spreadsheet's count of days: format the column as dates, and save it again")
 	errNoSuchDay  = errors.New("is not a day of the calendar")
 )
 
 var (
-	isoDate     = regexp.MustCompile(`^-?\d{4,5}(-\d\d?(-\d\d?(T.*)?)?)?$|^-\d`)
+	isoDate     = regexp.MustCompile(`^(\d{4}(-\d\d?)?|\d{4,5}-\d\d?-\d\d?(T.*)?|-\d.*)$`)
+	serialDate  = regexp.MustCompile(`^\d{5}([.,]\d+)?$`)
 	compactDate = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)$`)
 	// writtenDate matches three numbers or names, after the day of the week and before the time of day.
 	writtenDate = regexp.MustCompile(`(?i)^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+)?` +
@@ -85,6 +87,9 @@ func (o DateOrder) split(text string) (day, clock string, err error) {
 		parts = append(compact, "")
 	}
 	if parts == nil {
+		if serialDate.MatchString(text) {
+			return "", "", errSerial
+		}
 		if strings.Trim(text, "0123456789-") == "" { // ISO 8601 would take 7-13 for a month of the year 7
 			return "", "", errors.New("is not a date such as 2021-03-04")
 		}

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // numbers reads the numbers of one file.
@@ -20,12 +21,15 @@ var (
 	errAmbiguous = errors.New("could have decimals or thousands: give --decimal point or --decimal comma")
 	errNotNumber = errors.New("is not a number")
 	errNotWhole  = errors.New("is not a whole number")
+	errUnit      = errors.New("has a currency or a percent sign: save the column as plain numbers")
 	errRange     = errors.New("is out of range")
 
 	couldBeThousands = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}[.,]\d{3}$`)
 	groupedDigits    = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}( \d{3})+$`)
 	plainNumber      = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
-	groupMarks       = strings.NewReplacer(".", " ", ",", " ", "\u00a0", " ", "\u202f", " ", "'", " ", "’", " ")
+	// otherNegative matches the ways of typesetters and accountants: −3, (3) and 3-.
+	otherNegative = regexp.MustCompile(`^(?:[−–]([\d.,].*)|\(([\d.,].*)\)|([\d.,].*)-)$`)
+	groupMarks    = strings.NewReplacer(".", " ", ",", " ", "\u00a0", " ", "\u202f", " ", "'", " ", "’", " ")
 )
 
 func (n numbers) float(text string) (float64, error) {
@@ -68,6 +72,12 @@ func (n numbers) integer(text string) (int64, error) {
 
 // plain rewrites a number with a decimal point and no thousands marks.
 func (n numbers) plain(text string) (string, error) {
+	if parts := otherNegative.FindStringSubmatch(text); parts != nil {
+		text = "-" + parts[1] + parts[2] + parts[3]
+	}
+	if strings.ContainsFunc(text, func(r rune) bool { return r == '%' || unicode.Is(unicode.Sc, r) }) {
+		return "", errUnit
+	}
 	mark, err := n.markOf(text)
 	if err != nil {
 		return "", err

@@ -26,6 +26,7 @@ type sheet struct {
 
 	lines   lines
 	comment string
+	fenced  bool
 	// ahead holds the lines that have been read but belong to rows still to come.
 	ahead []row
 }
@@ -38,7 +39,9 @@ func newSheet(r io.Reader, comment string) *sheet {
 func (s *sheet) findHeader(isHeader func(cells []string) bool) error {
 	for range maxTitleLines {
 		start, err := s.startRow()
-		if errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) && s.lines.number == 0 {
+			return errors.New("the file is empty")
+		} else if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return err
@@ -130,7 +133,10 @@ func (s *sheet) startRow() (row, error) {
 		if errors.Is(start.err, errRowTooLong) {
 			return row{}, fmt.Errorf("line %d: %w", start.line, start.err)
 		}
-		if start.err != nil || s.comment == "" || !strings.HasPrefix(strings.TrimLeft(start.text, " "), s.comment) {
+		isComment := s.comment != "" && strings.HasPrefix(strings.TrimLeft(start.text, " "), s.comment)
+		// A file that was pasted from Markdown opens with a fence, and another closes it.
+		isFence := start.line == 1 && strings.HasPrefix(start.text, "```") || s.fenced && start.text == "```"
+		if s.fenced = s.fenced || isFence; start.err != nil || !isComment && !isFence {
 			return start, start.err
 		}
 	}
