@@ -5,7 +5,7 @@
 //
 // This package is the entry, and has pipes and writes. Below it, access lists the rights that a request
 // needs; catalog, native and cypher check and plan the other statements; session has the state that
-// they share; and exec and paths do the running.
+// they share; and exec runs rows through operators, and walk searches the graph.
 package query
 
 import (
@@ -53,6 +53,8 @@ type Engine struct {
 	store  *graphstore.Store
 	limits Options
 	slots  chan struct{}
+	// plain is session.Config.Plain.
+	plain bool
 }
 
 // New reslots an Engine on store.
@@ -106,7 +108,7 @@ func (e *Engine) Execute(ctx context.Context, req Request) (result *Result, err 
 			len(req.Text), e.limits.MaxRequestBytes)
 	}
 	config := session.Config{
-		Store: e.store, Namespace: req.Namespace, AtRevision: req.AtRevision, Timeout: e.limits.Timeout, MaxMemory: e.limits.MaxMemory, Slots: e.slots,
+		Store: e.store, Namespace: req.Namespace, AtRevision: req.AtRevision, Timeout: e.limits.Timeout, MaxMemory: e.limits.MaxMemory, Slots: e.slots, Plain: e.plain,
 	}
 	x := &execution{session.New(ctx, config, req.Space), req, e.limits.MaxRows}
 	defer x.ReleaseSlot()

@@ -125,6 +125,7 @@ func (x *execution) execute(s syntax.Statement) (*Result, error) {
 // prepare checks s against the schema. It changes the current space and declares variables, but
 // leaves the store alone.
 func (x *execution) prepare(statement syntax.Statement) (action, error) {
+	x.BeginStatement()
 	if define, err := catalog.Prepare(x.Session, statement); define != nil || err != nil {
 		return func() (*Result, error) { return &Result{}, define() }, err
 	}
@@ -134,6 +135,8 @@ func (x *execution) prepare(statement syntax.Statement) (action, error) {
 		return func() (*Result, error) { return &Result{}, nil }, x.Open(s.Space)
 	case *syntax.Assign:
 		return x.prepareAssignment(s)
+	case *syntax.Explain:
+		return x.prepareExplanation(s)
 	}
 	_, act, err := x.prepareQuery(statement)
 	return act, err
@@ -168,7 +171,7 @@ func (x *execution) prepareQuery(s syntax.Statement) ([]exec.Column, action, err
 	case *syntax.Insert, *syntax.Update, *syntax.Delete:
 		return x.prepareWrite(s, nil)
 	}
-	p, err := x.plan(s, nil)
+	p, err := x.plan(s, nil, exec.Demand{})
 	if err != nil {
 		return nil, nil, err
 	}

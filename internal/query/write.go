@@ -29,7 +29,7 @@ type mutation struct {
 // prepareWrite checks a write, or a pipe that ends in one.
 func (x *execution) prepareWrite(statement syntax.Statement, input *exec.Plan) (_ []exec.Column, _ action, err error) {
 	if pipe, ok := statement.(*syntax.Pipe); ok {
-		if input, err = x.planInput(pipe, input); err != nil {
+		if input, err = x.planInput(pipe, input, exec.Demand{}); err != nil {
 			return nil, nil, err
 		}
 		return x.prepareWrite(pipe.Right, input)

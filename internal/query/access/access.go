@@ -63,6 +63,8 @@ func (n *Needs) visit(statement syntax.Statement) {
 	switch s := statement.(type) {
 	case *syntax.Assign:
 		n.visit(s.Query)
+	case *syntax.Explain:
+		n.visit(s.Query)
 	case *syntax.Pipe:
 		n.visit(s.Left)
 		n.visit(s.Right)

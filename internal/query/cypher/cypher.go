@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
@@ -13,10 +14,17 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/query/exec"
 	"github.com/asterism-graph/asterism/internal/query/session"
+	"github.com/asterism-graph/asterism/internal/query/walk"
 )
 
 // planner is a session, with the clauses of openCypher.
-type planner struct{ *session.Session }
+type planner struct {
+	*session.Session
+	// identityOnly has the mentions of a variable that need no more of a vertex than its VID.
+	identityOnly map[*syntax.Name]bool
+	// existenceOnly has the patterns of which only one match matters.
+	existenceOnly map[*syntax.Pattern]bool
+}
 
 // variable is a slot in the rows of a Cypher query. Compiling its uses records what must be loaded.
 type variable struct {
@@ -28,7 +36,12 @@ type variable struct {
 	// whole says that more than its identity or the listed tags is read.
 	whole bool
 	tags  session.Schemas
+	// last is the vertex that a search last had in the slot, and lastID its number.
+	last   *value.Vertex
+	lastID walk.ID
 }
+
+func (v *variable) isNamed() bool { return !strings.HasPrefix(v.name, "\x00") }
 
 // frame is the variables between one projection and the next, and the operators that bind them.
 // All its rows have one width, and each operator fills its own slots in place.
@@ -41,6 +54,11 @@ type frame struct {
 	// named lists what * stands for.
 	named     []*variable
 	operators []exec.Operator
+	// isInline says that expressions are evaluated inside a search, where no operator can go before them.
+	isInline bool
+	// hasOneRow says that the operators so far make one row, and unique lists variables on which no two agree.
+	hasOneRow bool
+	unique    []*variable
 }
 
 func (x *planner) newFrame(space *graphstore.Space, columns []exec.Column) *frame {
@@ -55,6 +73,13 @@ func (x *planner) newFrame(space *graphstore.Space, columns []exec.Column) *fram
 // branch returns a frame on the same rows, whose variables and operators stay its own.
 func (f *frame) branch() *frame {
 	return &frame{x: f.x, space: f.space, width: f.width, variables: maps.Clone(f.variables)}
+}
+
+// inlined returns a branch for expressions that a search evaluates.
+func (f *frame) inlined() *frame {
+	branch := f.branch()
+	branch.isInline = true
+	return branch
 }
 
 func (f *frame) add(operators ...exec.Operator) { f.operators = append(f.operators, operators...) }
@@ -73,8 +98,8 @@ func (f *frame) declare(name *syntax.Name, kind value.Kind) *variable {
 }
 
 // Plan checks a query and plans it.
-func Plan(in *session.Session, s *syntax.Cypher) (p *exec.Plan, err error) {
-	x := &planner{Session: in}
+func Plan(in *session.Session, s *syntax.Cypher, demand exec.Demand) (p *exec.Plan, err error) {
+	x := &planner{Session: in, identityOnly: map[*syntax.Name]bool{}, existenceOnly: map[*syntax.Pattern]bool{}}
 	var space *graphstore.Space
 	if s.HasPattern {
 		if err := x.Open(s); err != nil {
@@ -83,10 +108,12 @@ func Plan(in *session.Session, s *syntax.Cypher) (p *exec.Plan, err error) {
 		space = x.Space
 	}
 	p, f := &exec.Plan{Rows: exec.OneRow}, x.newFrame(space, nil)
-	for _, clause := range s.Clauses {
+	f.hasOneRow = true
+	after := x.analyze(s.Clauses, demand)
+	for i, clause := range s.Clauses {
 		switch clause := clause.(type) {
 		case *syntax.Match:
-			err = f.match(clause)
+			err = f.match(clause, after[i])
 		case *syntax.Unwind:
 			err = f.unwind(clause)
 		case *syntax.Projection:
@@ -95,6 +122,7 @@ func Plan(in *session.Session, s *syntax.Cypher) (p *exec.Plan, err error) {
 		if err != nil {
 			return nil, err
 		}
+		f.hasOneRow = false
 	}
 	return p, nil
 }
@@ -109,13 +137,17 @@ func (f *frame) unwind(clause *syntax.Unwind) error {
 	}
 	v := f.declare(clause.Alias, value.KindAny)
 	v.bound = true
-	f.add(f.x.Unwind(list, v.slot))
+	f.unique = nil
+	f.add(f.x.Traced(f.x.Unwind(list, v.slot), "Unwind", clause))
 	return nil
 }
 
 func (f *frame) where(e syntax.Expr) error {
+	if e == nil {
+		return nil
+	}
 	c, err := f.x.Condition(e, f.resolve)
-	f.add(f.x.Filter(c))
+	f.add(f.x.Traced(f.x.Filter(c), "Filter", e))
 	return err
 }
 
@@ -127,13 +159,14 @@ func (f *frame) project(clause *syntax.Projection, in exec.Stream) (*exec.Plan, 
 	}
 	visible, extra := len(yield.Items), f.sortOnly(clause.OrderBy, yield)
 	yield.Items = append(yield.Items, extra...)
-	columns, project, err := f.x.Projection(yield, nil, f.resolve)
+	columns, project, err := f.x.Projection(f.withoutDistinct(yield), nil, f.resolve)
 	if err == nil && !clause.Return {
 		err = exec.DistinctTitles(clause, columns)
 	}
 	if err != nil {
 		return nil, nil, err
 	}
+	project = f.x.Traced(project, exec.ProjectionName(f.withoutDistinct(yield)), strings.Join(exec.Titles(columns[:visible]), ", "))
 	p, next := &exec.Plan{Columns: columns[:visible], Rows: in.Through(f.operators...).Through(project)}, f.x.newFrame(f.space, columns)
 	if err := next.arrange(clause, yield.Items); err != nil {
 		return nil, nil, err
@@ -193,7 +226,11 @@ func (f *frame) arrange(clause *syntax.Projection, items []syntax.Item) (err err
 		if err != nil {
 			return err
 		}
-		f.add(f.x.Sort(keys))
+		var detail []any
+		for i, key := range clause.OrderBy {
+			detail = append(detail, separator(i, "", ", "), key.Expr)
+		}
+		f.add(f.x.Traced(f.x.Sort(keys), "Sort", detail...))
 	}
 	offset, count := int64(0), int64(math.MaxInt64)
 	if clause.Skip != nil {
@@ -202,7 +239,11 @@ func (f *frame) arrange(clause *syntax.Projection, items []syntax.Item) (err err
 	if clause.Limit != nil && err == nil {
 		count, err = f.x.Count(clause.Limit)
 	}
-	f.add(exec.Limit(offset, count))
+	if clause.Limit != nil {
+		f.add(f.x.Traced(exec.Limit(offset, count), "Limit", "SKIP ", offset, " LIMIT ", count))
+	} else if clause.Skip != nil {
+		f.add(f.x.Traced(exec.Limit(offset, count), "Limit", "SKIP ", offset))
+	}
 	return err
 }
 
@@ -218,7 +259,8 @@ func (f *frame) resolve(e syntax.Expr) (*expr.Expr, error) {
 		if v == nil || !v.bound {
 			return nil, syntax.Refuse(e, "%q is not defined here%s", e.Text, f.suggest(e.Text))
 		}
-		if v.whole = true; v.kind == value.KindVertex || v.kind == value.KindEdge || v.kind == value.KindPath {
+		v.whole = v.whole || v.kind != value.KindVertex || !f.x.identityOnly[e]
+		if v.kind == value.KindVertex || v.kind == value.KindEdge || v.kind == value.KindPath {
 			return expr.Slot(v.slot, v.kind), nil
 		}
 		// As in NebulaGraph, what WITH computed is checked only when it is used.
@@ -230,9 +272,9 @@ func (f *frame) resolve(e syntax.Expr) (*expr.Expr, error) {
 			return f.tagProperty(e), nil
 		}
 	case *syntax.Pattern:
-		return f.patternColumn(e)
+		return f.pattern(e, nil)
 	case *expr.LocalPattern:
-		return f.localPattern(e)
+		return f.pattern(e.Pattern, e.Locals)
 	}
 	return nil, nil
 }

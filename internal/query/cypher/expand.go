@@ -8,8 +8,8 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/query/exec"
-	"github.com/asterism-graph/asterism/internal/query/paths"
 	"github.com/asterism-graph/asterism/internal/query/session"
+	"github.com/asterism-graph/asterism/internal/query/walk"
 )
 
 // expansion follows one relationship of a chain from a bound node.
@@ -24,6 +24,9 @@ type expansion struct {
 	earlier []int
 	// required has the values of the property map that each edge of a repeated relationship must match.
 	required []*expr.Expr
+	listed   *session.Listing
+	// shown is the relationship between its nodes, for a plan.
+	shown *syntax.Pattern
 }
 
 func (m *matcher) newExpansion(c *chain, i int, backward bool) (*expansion, error) {
@@ -32,6 +35,10 @@ func (m *matcher) newExpansion(c *chain, i int, backward bool) (*expansion, erro
 		from, to = to, from
 	}
 	e := &expansion{relationship: c.edges[i], x: m.x, path: c.path, from: from.slot, to: to.slot, backward: backward, closing: to.bound}
+	e.shown = &syntax.Pattern{Nodes: c.Nodes[i : i+2], Edges: c.Edges[i : i+1]}
+	if e.listed = (&session.Listing{}); e.Max > 1 {
+		e.listed = m.x.NewListing(c.Pattern, "ask for their ends with DISTINCT or count(DISTINCT ...), for a distance with min(length(p)), or for one path with shortestPath")
+	}
 	for _, other := range c.edges {
 		if other.variable.bound {
 			e.earlier = append(e.earlier, other.variable.slot)
@@ -51,23 +58,47 @@ func (m *matcher) newExpansion(c *chain, i int, backward bool) (*expansion, erro
 }
 
 func (m *matcher) planExpansion(c *chain, i int, backward bool) error {
-	e, err := m.newExpansion(c, i, backward)
-	if err != nil {
-		return err
+	to := c.nodes[i+1]
+	if backward {
+		to = c.nodes[i]
 	}
-	m.add(m.x.Batched(e.run))
+	var ahead *translation
+	if steps := m.x.CountSteps(); c.edges[i].Max > 1 && !m.x.Plain {
+		if ahead = m.lookAhead(c); !ahead.narrows(c.edges[i], to) {
+			ahead = nil
+			m.x.DropSteps(steps)
+		}
+	}
+	e, err := m.newExpansion(c, i, backward)
+	switch {
+	case err != nil:
+		return err
+	case ahead != nil:
+		m.add(ahead.listing(e, c, walk.AllPaths))
+	case e.Max > 1:
+		m.add(m.x.Traced(m.x.Batched(e.run), "ListAllPaths", e.describe()...))
+	default:
+		m.add(m.x.Traced(m.x.Batched(e.run), "Expand", e.describe()...))
+	}
 	if err := m.testReady(); err != nil {
 		return err
 	}
-	if backward {
-		return m.arrive(c.nodes[i])
-	}
-	return m.arrive(c.nodes[i+1])
+	return m.arrive(to)
 }
+
+func (e *expansion) describe() []any {
+	if e.backward {
+		return []any{"from the right: ", e.shown}
+	}
+	return []any{e.shown}
+}
+
+// isWhole reports whether more of the edges is read than their identity.
+func (e *expansion) isWhole() bool { return e.variable.whole || e.path != nil && e.path.whole }
 
 func (e *expansion) hop() graphstore.Hop {
 	hop := graphstore.Hop{Types: session.SchemaNames(e.types), Direction: session.Directions[e.Direction]}
-	hop.KeysOnly = !e.variable.whole && e.required == nil && (e.path == nil || !e.path.whole)
+	hop.KeysOnly = !e.isWhole() && e.required == nil
 	if e.backward {
 		hop.Direction = session.Opposite(hop.Direction)
 	}
@@ -168,6 +199,7 @@ func (e *expansion) uses(t *trail, edge *value.Edge) bool {
 
 func (e *expansion) report(t *trail, emit exec.Sink) error {
 	r := t.input
+	e.listed.Paths++
 	if !e.closing {
 		r[e.to] = t.end
 	} else if v, ok := r[e.to].(*value.Vertex); !ok || v.VID != t.end {
@@ -186,54 +218,4 @@ func (e *expansion) report(t *trail, emit exec.Sink) error {
 	}
 	r[e.variable.slot] = edges
 	return emit(r)
-}
-
-// planShortest plans shortestPath or allShortestPaths between two bound nodes.
-func (m *matcher) planShortest(c *chain) error {
-	e, err := m.newExpansion(c, 0, false)
-	if err != nil {
-		return err
-	}
-	if slices.ContainsFunc(e.required, func(x *expr.Expr) bool { return x.Const == nil }) {
-		return syntax.Refuse(e.Properties, "the properties of an edge in %s must be constants", c.Shortest)
-	}
-	m.add(m.x.Batched(func(batch []exec.Row, emit exec.Sink) error { return e.runShortest(c.Pattern, batch, emit) }))
-	return m.testReady()
-}
-
-func (e *expansion) runShortest(pattern *syntax.Pattern, batch []exec.Row, emit exec.Sink) error {
-	s := paths.NewSearch(e.x.Session, e.hop(), func(n graphstore.Neighbor) (*value.Edge, error) {
-		if edge := session.WalkedEdge(n, true); e.hasRequired(edge, nil) {
-			return edge, nil
-		}
-		return nil, nil
-	})
-	s.Single = pattern.Shortest == "shortestPath"
-	defer s.Held.Release()
-	var sources exec.VIDSet
-	targets, rows := map[value.Value]*exec.VIDSet{}, map[[2]value.Value][]exec.Row{}
-	for _, r := range batch {
-		pair := [2]value.Value{r[e.from].(*value.Vertex).VID, r[e.to].(*value.Vertex).VID}
-		if _, added := sources.Add(pair[0]); added {
-			targets[pair[0]] = &exec.VIDSet{}
-		}
-		targets[pair[0]].Add(pair[1])
-		rows[pair] = append(rows[pair], r)
-	}
-	err := s.Forward.Load(sources.List)
-	for i := 0; i < len(sources.List) && err == nil; i++ {
-		source := sources.List[i]
-		report := func(target value.Value, edges []*value.Edge) error {
-			return e.x.Replay(rows[[2]value.Value{source, target}])(func(r exec.Row) error {
-				if r[e.variable.slot] = expr.ListOf(edges); !e.Repeated {
-					r[e.variable.slot] = edges[0]
-				}
-				return emit(r)
-			})
-		}
-		if err = s.Shortest(source, targets[source], e.Max, report); err == nil && e.Min == 0 {
-			err = report(source, nil)
-		}
-	}
-	return err
 }

@@ -22,7 +22,7 @@ func (m *matcher) moveLabels() {
 		for _, c := range m.chains {
 			for i := range c.nodes {
 				if n := &c.nodes[i]; session.IsName(test.Of, n.name) {
-					n.labels, n.tags, moved = session.Including(n.labels, tags...), session.Including(n.tags, tags...), true
+					n.labels, moved = session.Including(n.labels, tags...), true
 				}
 			}
 		}

@@ -16,6 +16,8 @@ import (
 type matcher struct {
 	*frame
 	chains []*chain
+	// usage is that of the rows that the MATCH makes.
+	usage usage
 	// pending holds the conjuncts of WHERE, and of the property maps, that are not yet planned.
 	pending []syntax.Expr
 }
@@ -26,6 +28,13 @@ type chain struct {
 	nodes []node
 	edges []relationship
 	path  *variable
+	// wantsCycles says that a shortest path may end where it starts.
+	wantsCycles bool
+}
+
+// isLong reports whether a relationship of the chain can stand for several edges.
+func (c *chain) isLong() bool {
+	return slices.ContainsFunc(c.edges, func(r relationship) bool { return r.Max > 1 })
 }
 
 type node struct {
@@ -39,9 +48,11 @@ type relationship struct {
 	types    session.Schemas
 }
 
-func (f *frame) match(clause *syntax.Match) error {
+func (f *frame) match(clause *syntax.Match, after usage) error {
 	before := len(f.operators)
-	m := &matcher{frame: f}
+	m := &matcher{frame: f, usage: after}
+	f.unique, f.x.FirstBatch = nil, after.Limit
+	defer func() { f.x.FirstBatch = 0 }()
 	for _, pattern := range clause.Patterns {
 		if err := m.addChain(pattern, nil); err != nil {
 			return err
@@ -49,11 +60,18 @@ func (f *frame) match(clause *syntax.Match) error {
 	}
 	m.pending = append(m.pending, syntax.Conjuncts(clause.Where)...)
 	m.moveLabels()
-	if err := m.plan(); err != nil || !clause.Optional {
+	if err := m.testInput(); err != nil {
+		return err
+	}
+	isSearched, err := m.planSearch(clause.Optional)
+	if !isSearched && err == nil {
+		err = m.plan()
+	}
+	if err != nil || !clause.Optional {
 		return err
 	}
 	inner := slices.Clone(f.operators[before:])
-	f.operators = append(f.operators[:before], f.x.optional(inner, f.declare(nil, value.KindInt).slot))
+	f.operators = append(f.operators[:before], f.x.Traced(f.x.optional(inner, f.declare(nil, value.KindInt).slot), "Optional", clause.Patterns[0]))
 	return nil
 }
 
@@ -126,7 +144,7 @@ func (m *matcher) addNode(c *chain, pattern *syntax.NodePattern) error {
 		if err != nil {
 			return err
 		}
-		n.labels, v.tags = session.Including(n.labels, schema), session.Including(v.tags, schema)
+		n.labels = session.Including(n.labels, schema)
 		m.require(session.Attribute(tag.Name.At, &syntax.Name{At: pattern.At, Text: v.name}, schema.Name), tag.Properties)
 	}
 	c.nodes = append(c.nodes, n)
@@ -135,12 +153,16 @@ func (m *matcher) addNode(c *chain, pattern *syntax.NodePattern) error {
 
 // require turns a property map into conditions.
 func (m *matcher) require(owner syntax.Expr, properties *syntax.Map) {
-	if properties == nil {
-		return
+	if properties != nil {
+		m.pending = append(m.pending, equalities(owner, properties)...)
 	}
+}
+
+func equalities(owner syntax.Expr, properties *syntax.Map) (list []syntax.Expr) {
 	for i, name := range properties.Names {
-		m.pending = append(m.pending, &syntax.Binary{At: name.At, Op: "==", Left: session.Attribute(name.At, owner, name.Text), Right: properties.Values[i]})
+		list = append(list, &syntax.Binary{At: name.At, Op: "==", Left: session.Attribute(name.At, owner, name.Text), Right: properties.Values[i]})
 	}
+	return list
 }
 
 func (m *matcher) addEdge(c *chain, pattern *syntax.EdgePattern) (err error) {
@@ -173,11 +195,17 @@ func (m *matcher) addEdge(c *chain, pattern *syntax.EdgePattern) (err error) {
 	return nil
 }
 
-func (m *matcher) plan() error {
+// testInput plans the conditions that read nothing of what is to be matched.
+func (m *matcher) testInput() error {
 	if len(m.pending) > syntax.MaxColumns {
 		return syntax.TooMany(m.pending[syntax.MaxColumns], "conditions in one MATCH")
 	}
-	if err := m.testReady(); err != nil {
+	return m.testReady()
+}
+
+// plan lists the matches, one for each path.
+func (m *matcher) plan() error {
+	if err := m.testInput(); err != nil {
 		return err
 	}
 	for len(m.chains) > 0 {
@@ -224,16 +252,11 @@ func (m *matcher) testReady() (err error) {
 	return m.x.Env.Err()
 }
 
-func (m *matcher) planChain(c *chain, start seed) error {
-	err := m.plant(c.nodes[start.node], start)
+func (m *matcher) planChain(c *chain, start seed) (err error) {
 	if c.Shortest != "" {
-		if err == nil {
-			err = m.plant(c.nodes[1-start.node], m.nodeSeed(c.nodes[1-start.node]))
-		}
-		if err == nil {
-			err = m.planShortest(c)
-		}
+		err = m.planShortest(c, start)
 	} else {
+		err = m.plant(c, c.nodes[start.node], start)
 		for i := start.node; i < len(c.edges) && err == nil; i++ {
 			err = m.planExpansion(c, i, false)
 		}
@@ -250,9 +273,16 @@ func (m *matcher) planChain(c *chain, start seed) error {
 }
 
 // plant binds the node that a chain starts from.
-func (m *matcher) plant(n node, s seed) error {
+func (m *matcher) plant(c *chain, n node, s seed) error {
+	if !n.bound && !m.x.Plain && s.cost >= byValue && c.isLong() {
+		if op := m.searchStart(c, n); op != nil {
+			m.add(op)
+			n.bound = true
+			return m.testReady()
+		}
+	}
 	if !n.bound {
-		op, err := s.plan()
+		op, err := m.planSeed(s, n)
 		if err != nil {
 			return err
 		}
@@ -263,8 +293,8 @@ func (m *matcher) plant(n node, s seed) error {
 
 // arrive completes a node whose slot holds at least a VID.
 func (m *matcher) arrive(n node) error {
-	if !n.bound {
-		m.add(m.x.loadNode(n))
+	if n.tags = session.Including(n.tags, n.labels...); !n.bound {
+		m.add(m.x.Traced(m.x.loadNode(n), "Fetch", n.name))
 	}
 	m.add(hasLabels(n))
 	n.bound = true

@@ -2,6 +2,7 @@ package cypher
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
@@ -17,7 +18,30 @@ import (
 type seed struct {
 	node int
 	cost cost
-	plan func() (exec.Operator, error)
+	// The VIDs are in the lists that condition names, or else in the records of schemas that pass comparisons.
+	condition   syntax.Expr
+	lists       []syntax.Expr
+	schemas     session.Schemas
+	comparisons []session.Comparison
+}
+
+// namesOne reports whether the seed is id(v) == x.
+func (s seed) namesOne() bool {
+	binary, ok := s.condition.(*syntax.Binary)
+	return ok && binary.Op == "=="
+}
+
+func (m *matcher) planSeed(s seed, n node) (exec.Operator, error) {
+	if s.cost == byVID {
+		vids, err := m.compileVIDs(s.lists, m.resolve)
+		return m.x.Traced(m.x.Unwind(vids, n.slot), "Seek", s.condition), err
+	}
+	limits, err := m.scanLimits(s, m.resolve)
+	operator := "Scan"
+	if s.cost <= byIndexedRange {
+		operator = "IndexScan"
+	}
+	return m.x.Traced(m.x.scanVIDs(s.schemas, limits, n.slot), operator, n.name, " in ", strings.Join(session.SchemaNames(s.schemas), ", ")), err
 }
 
 // cost ranks seeds by how many vertices they are likely to give.
@@ -54,7 +78,7 @@ func (m *matcher) bestSeed(c *chain) seed {
 			i++
 		}
 		// The sources of the edges that pass a condition.
-		if s := m.scanSeed(c.nodes[i], e.types[0], func(of syntax.Expr) bool { return session.IsName(of, e.variable.name) }); s.cost < byTag {
+		if s := m.scanSeed(e.types[0], func(of syntax.Expr) bool { return session.IsName(of, e.variable.name) }); s.cost < byTag {
 			consider(i, s)
 		}
 	}
@@ -67,14 +91,12 @@ func (m *matcher) nodeSeed(n node) seed {
 	}
 	for _, e := range m.pending {
 		if lists := m.vidLists(e, n); lists != nil {
-			return seed{cost: byVID, plan: func() (exec.Operator, error) { return m.seekVIDs(lists, n.slot) }}
+			return seed{cost: byVID, condition: e, lists: lists}
 		}
 	}
-	best := seed{cost: everyVertex, plan: func() (exec.Operator, error) {
-		return m.x.scanVIDs(m.x.AllSchemas(graphstore.Tag), nil, n.slot), nil
-	}}
+	best := seed{cost: everyVertex, schemas: m.x.AllSchemas(graphstore.Tag)}
 	for _, tag := range m.x.AllSchemas(graphstore.Tag) {
-		s := m.scanSeed(n, tag, func(of syntax.Expr) bool {
+		s := m.scanSeed(tag, func(of syntax.Expr) bool {
 			a, ok := of.(*syntax.Attribute)
 			return ok && a.Name.Text == tag.Name && session.IsName(a.Of, n.name)
 		})
@@ -115,14 +137,15 @@ func (m *matcher) vidLists(e syntax.Expr, n node) []syntax.Expr {
 	return nil
 }
 
-func (m *matcher) seekVIDs(sources []syntax.Expr, slot int) (_ exec.Operator, err error) {
+// compileVIDs returns an expression for the list of the distinct, valid VIDs in some lists.
+func (m *matcher) compileVIDs(sources []syntax.Expr, scope expr.Scope) (_ *expr.Expr, err error) {
 	x, lists := m.x, make([]*expr.Expr, len(sources))
 	for i, e := range sources {
-		if lists[i], err = expr.Compile(x.Env, e, m.resolve); err != nil {
+		if lists[i], err = expr.Compile(x.Env, e, scope); err != nil {
 			return nil, err
 		}
 	}
-	return x.Unwind(&expr.Expr{Eval: func(env *expr.Env) value.Value {
+	return &expr.Expr{Eval: func(env *expr.Env) value.Value {
 		var vids exec.VIDSet
 		for i, list := range lists {
 			v := list.Eval(env)
@@ -137,14 +160,14 @@ func (m *matcher) seekVIDs(sources []syntax.Expr, slot int) (_ exec.Operator, er
 			}
 		}
 		return value.List(vids.List)
-	}}, slot), nil
+	}}, nil
 }
 
 // scanSeed scans a tag, or an edge type for its sources, within the bounds that conditions set on owner.
-func (m *matcher) scanSeed(n node, schema *graphstore.Schema, isOwner func(syntax.Expr) bool) seed {
+func (m *matcher) scanSeed(schema *graphstore.Schema, isOwner func(syntax.Expr) bool) seed {
 	m.x.Env.Tick(int64(len(m.pending)))
 	usable := slices.DeleteFunc(session.Comparisons(m.pending, isOwner), func(c session.Comparison) bool { return !m.isKnown(c.Operand) })
-	s := seed{cost: byTag}
+	s := seed{cost: byTag, schemas: session.Schemas{schema}, comparisons: usable}
 	for _, c := range usable {
 		exact, indexed := c.Op == "==" || c.Op == "IN", m.x.isIndexed(schema, c.Property.Text)
 		switch {
@@ -158,21 +181,28 @@ func (m *matcher) scanSeed(n node, schema *graphstore.Schema, isOwner func(synta
 			s.cost = min(s.cost, byRange)
 		}
 	}
-	s.plan = func() (exec.Operator, error) {
-		var limits []scanLimit
-		for _, c := range usable {
-			operand, err := expr.Compile(m.x.Env, c.Operand, m.resolve)
-			if err != nil {
-				return nil, err
-			}
-			// A bound that varies means a scan for each row, which pays only if an index serves it.
-			if operand.Const != nil || m.x.isIndexed(schema, c.Property.Text) {
-				limits = append(limits, scanLimit{c, operand})
-			}
-		}
-		return m.x.scanVIDs(session.Schemas{schema}, limits, n.slot), nil
-	}
 	return s
+}
+
+func (m *matcher) scanLimits(s seed, scope expr.Scope) (limits []scanLimit, _ error) {
+	for _, c := range s.comparisons {
+		operand, err := expr.Compile(m.x.Env, c.Operand, scope)
+		if err != nil {
+			return nil, err
+		}
+		// A bound that varies means a scan for each row, which pays only if an index serves it.
+		if operand.Const != nil || m.x.isIndexed(s.schemas[0], c.Property.Text) {
+			limits = append(limits, scanLimit{c, operand})
+		}
+	}
+	return limits, nil
+}
+
+func (x *planner) bounds(limits []scanLimit, r exec.Row) (bounds []graphstore.Bound) {
+	for _, l := range limits {
+		bounds = l.Narrow(bounds, x.Eval(l.value, r))
+	}
+	return bounds
 }
 
 // isIndexed reports whether a scan of this snapshot can use an index on the property.
@@ -196,11 +226,7 @@ func (x *planner) scanVIDs(list session.Schemas, limits []scanLimit, slot int) e
 	}
 	return x.Batched(func(batch []exec.Row, emit exec.Sink) error {
 		for rows := range slices.Chunk(batch, rowsPerScan) {
-			var bounds []graphstore.Bound
-			for _, l := range limits {
-				bounds = l.Narrow(bounds, x.Eval(l.value, rows[0]))
-			}
-			if err := x.eachVID(list, bounds, func(vid value.Value) error {
+			if err := x.eachVID(list, x.bounds(limits, rows[0]), func(vid value.Value) error {
 				return x.Replay(rows)(func(r exec.Row) error {
 					r[slot] = vid
 					return emit(r)

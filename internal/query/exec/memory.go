@@ -70,6 +70,15 @@ func identical(a, b value.Value) bool {
 	return false
 }
 
+// Same reports whether no expression can tell a from b. For large values it may fail to see that.
+func Same(a, b value.Value) bool {
+	switch a.(type) {
+	case value.List, value.Set, value.Map:
+		return identical(a, b)
+	}
+	return a == b
+}
+
 // RowSet numbers distinct rows.
 type RowSet struct {
 	Index value.Index

@@ -2,6 +2,7 @@
 package exec
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -22,7 +23,14 @@ type (
 )
 
 // Runner makes operators that evaluate in one Env, and so share its limits on time and memory.
-type Runner struct{ Env *expr.Env }
+type Runner struct {
+	Env *expr.Env
+	// Trace, unless nil, records the steps that are planned.
+	Trace *Trace
+	// FirstBatch, unless 0, is the size of the first batch of the operators that are planned, for a
+	// reader that wants few rows. Later batches double.
+	FirstBatch int64
+}
 
 // Through applies operators in order.
 func (in Stream) Through(operators ...Operator) Stream {
@@ -265,9 +273,10 @@ const (
 
 // Batched hands process its input a batch at a time, as rows that it may change.
 func (x *Runner) Batched(process func(batch []Row, emit Sink) error) Operator {
+	first := int(min(cmp.Or(x.FirstBatch, BatchRows), BatchRows))
 	return func(in Stream) Stream {
 		return func(emit Sink) error {
-			batch := Table{Held: x.Reserve()}
+			batch, size := Table{Held: x.Reserve()}, first
 			defer batch.Clear()
 			flush := func() error {
 				if len(batch.Rows) == 0 {
@@ -278,9 +287,10 @@ func (x *Runner) Batched(process func(batch []Row, emit Sink) error) Operator {
 				return process(batch.Rows, emit)
 			}
 			if err := in(func(r Row) error {
-				if err := batch.Add(r); err != nil || len(batch.Rows) < BatchRows && batch.Held.Bytes < batchBytes {
+				if err := batch.Add(r); err != nil || len(batch.Rows) < size && batch.Held.Bytes < batchBytes {
 					return err
 				}
+				size = min(2*size, BatchRows)
 				return flush()
 			}); err != nil {
 				return err

@@ -2,7 +2,6 @@ package exec
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
@@ -30,7 +29,7 @@ func (x *Runner) Selection(yield syntax.Yield, scope expr.Scope) ([]Column, Oper
 // Projection plans the columns of YIELD, GROUP BY, WITH or RETURN. Without groupBy, aggregates are
 // grouped by whatever else the columns read.
 func (x *Runner) Projection(yield syntax.Yield, groupBy []syntax.Expr, scope expr.Scope) ([]Column, Operator, error) {
-	if groupBy == nil && !slices.ContainsFunc(yield.Items, func(item syntax.Item) bool { return hasAggregate(item.Expr) }) {
+	if groupBy == nil && !Aggregates(yield) {
 		return x.Selection(yield, scope)
 	}
 	g := &grouping{x: x, input: scope, explicit: groupBy != nil, named: map[string]*expr.Expr{}}

@@ -13,9 +13,9 @@ import (
 	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
-// walk runs GO. At each step it leaves every vertex of the frontier once, and emits each edge once
+// stepper runs GO. At each step it leaves every vertex of the frontier once, and emits each edge once
 // for every input row whose start leads to that vertex.
-type walk struct {
+type stepper struct {
 	*syntax.Go
 	x      *planner
 	from   *session.KeyList
@@ -24,6 +24,8 @@ type walk struct {
 	limits []int64
 	// perRow says that the rows of the input matter, and not only the set of their VIDs.
 	perRow bool
+	// readsInput says that WHERE or YIELD reads a column of the input.
+	readsInput bool
 }
 
 // frontier is the vertices that a step leaves from.
@@ -34,8 +36,8 @@ type frontier struct {
 	held    exec.Reservation
 }
 
-func (x *planner) planGo(s *syntax.Go, input *exec.Plan) (_ *exec.Plan, err error) {
-	w := &walk{Go: s, x: x}
+func (x *planner) planGo(s *syntax.Go, input *exec.Plan, demand exec.Demand) (_ *exec.Plan, err error) {
+	w := &stepper{Go: s, x: x}
 	if s.MinSteps > s.MaxSteps {
 		return nil, syntax.Refuse(s, "%d TO %d STEPS is no range; put the smaller number first", s.MinSteps, s.MaxSteps)
 	}
@@ -65,7 +67,14 @@ func (x *planner) planGo(s *syntax.Go, input *exec.Plan) (_ *exec.Plan, err erro
 	if err != nil {
 		return nil, err
 	}
-	return &exec.Plan{Columns: columns, Rows: project(w.run)}, nil
+	if x.Plain || s.MaxSteps < 2 || s.Limits != nil || !demand.Projecting(yield, nil).Evaluating(s.Where).Set {
+		return &exec.Plan{Columns: columns, Rows: x.TracedSource(project(w.run), "Expand", s)}, nil
+	}
+	r := w.newReach(yield, demand)
+	if yield.Distinct && r.isUnique(yield) {
+		_, project, err = x.Selection(syntax.Yield{Items: yield.Items}, w.resolve)
+	}
+	return &exec.Plan{Columns: columns, Rows: x.TracedSource(project(r.run), "Search", s)}, err
 }
 
 func (x *planner) stepLimits(s *syntax.Go) (limits []int64, err error) {
@@ -82,17 +91,17 @@ func (x *planner) stepLimits(s *syntax.Go) (limits []int64, err error) {
 	return limits, nil
 }
 
-func (w *walk) resolve(e syntax.Expr) (*expr.Expr, error) {
+func (w *stepper) resolve(e syntax.Expr) (*expr.Expr, error) {
 	if _, ok := e.(*syntax.Column); !ok {
 		return w.cursor.resolve(e)
 	}
-	if w.perRow = true; w.from.In.Source == nil {
+	if w.perRow, w.readsInput = true, true; w.from.In.Source == nil {
 		return nil, syntax.Refuse(e, "GO can read %.80s only if it starts FROM a column of the same input", syntax.Format(e))
 	}
 	return w.from.In.Resolve(e)
 }
 
-func (w *walk) run(emit exec.Sink) error {
+func (w *stepper) run(emit exec.Sink) error {
 	inputs := exec.Table{Held: w.x.Reserve()}
 	defer inputs.Clear()
 	current, rowsOf, err := w.start(&inputs)
@@ -117,7 +126,7 @@ func (w *walk) run(emit exec.Sink) error {
 }
 
 // start returns the first frontier and, if the walk is perRow, the input rows of each of its vertices.
-func (w *walk) start(inputs *exec.Table) (first *frontier, rowsOf [][]exec.Row, err error) {
+func (w *stepper) start(inputs *exec.Table) (first *frontier, rowsOf [][]exec.Row, err error) {
 	first = &frontier{held: w.x.Reserve()}
 	err = w.from.Each(func(key, r exec.Row) error {
 		if !w.x.IsVID(key[0]) {
@@ -140,7 +149,7 @@ func (w *walk) start(inputs *exec.Table) (first *frontier, rowsOf [][]exec.Row, 
 	return first, rowsOf, err
 }
 
-func (w *walk) emitIfWanted(r exec.Row, emit exec.Sink) error {
+func (w *stepper) emitIfWanted(r exec.Row, emit exec.Sink) error {
 	if ok, err := w.x.Holds(w.where, r); !ok || err != nil {
 		return err
 	}
@@ -149,7 +158,7 @@ func (w *walk) emitIfWanted(r exec.Row, emit exec.Sink) error {
 
 // step follows the edges of current into next. If the step is one to report, it calls report with the
 // cursor on each edge.
-func (w *walk) step(step int64, current, next *frontier, report func(from int) error) error {
+func (w *stepper) step(step int64, current, next *frontier, report func(from int) error) error {
 	hop := graphstore.Hop{From: current.List, Types: session.SchemaNames(w.cursor.edgeTypes), Direction: session.Directions[w.Over.Direction], KeysOnly: true}
 	edges := w.cursor.hop(hop)
 	if step < w.MinSteps {
@@ -179,7 +188,7 @@ func (w *walk) step(step int64, current, next *frontier, report func(from int) e
 	return err
 }
 
-func (w *walk) reach(next *frontier, vid value.Value, current *frontier, from int) error {
+func (w *stepper) reach(next *frontier, vid value.Value, current *frontier, from int) error {
 	n, added := next.Add(vid)
 	var bytes int64
 	if added {
@@ -199,7 +208,7 @@ var errStepFull = errors.New("the step has all its edges")
 
 // limited keeps the first edges of a step, or a uniform sample. In the last step it chooses among
 // those that pass WHERE, unless that reads the input.
-func (w *walk) limited(edges edgeSource, step int64) edgeSource {
+func (w *stepper) limited(edges edgeSource, step int64) edgeSource {
 	most := w.limits[step-1]
 	filter := w.where
 	if step < w.MaxSteps || w.Where != nil && syntax.Find(w.Where, isColumn) != nil {

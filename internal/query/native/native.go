@@ -12,22 +12,29 @@ type planner struct{ *session.Session }
 
 // Plan checks a statement and plans it. The input is what $- refers to, or nil. For a statement of
 // another package it returns nil.
-func Plan(in *session.Session, statement syntax.Statement, input *exec.Plan) (*exec.Plan, error) {
+func Plan(in *session.Session, statement syntax.Statement, input *exec.Plan, demand exec.Demand) (p *exec.Plan, err error) {
 	x := &planner{in}
 	if err := x.Open(statement); err != nil {
 		return nil, err
 	}
+	var operator string
 	switch s := statement.(type) {
 	case *syntax.Go:
-		return x.planGo(s, input)
-	case *syntax.Fetch:
-		return x.planFetch(s, input)
-	case *syntax.Lookup:
-		return x.planLookup(s)
+		return x.planGo(s, input, demand)
 	case *syntax.FindPath:
-		return x.planFindPath(s, x.Buffered(input))
+		return x.planFindPath(s, x.Buffered(input), demand)
+	case *syntax.Fetch:
+		operator = "Fetch"
+		p, err = x.planFetch(s, input)
+	case *syntax.Lookup:
+		operator = "Scan"
+		p, err = x.planLookup(s)
 	case *syntax.Subgraph:
-		return x.planSubgraph(s, input)
+		operator = "Subgraph"
+		p, err = x.planSubgraph(s, input)
 	}
-	return nil, nil
+	if p != nil {
+		p.Rows = x.TracedSource(p.Rows, operator, statement)
+	}
+	return p, err
 }

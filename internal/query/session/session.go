@@ -27,6 +27,8 @@ type Config struct {
 	MaxMemory int64
 	// Slots is a semaphore, shared by the sessions of an engine, that bounds how many work at once.
 	Slots chan struct{}
+	// Plain turns the searches off, so that every path is listed. Tests compare the two.
+	Plain bool
 }
 
 // Session is the state of one request. It is used by one goroutine.
@@ -43,6 +45,10 @@ type Session struct {
 	// Snapshot and Space are loaded on first use, and forgotten after a write.
 	Snapshot *graphstore.Snapshot
 	Space    *graphstore.Space
+
+	// graph and listings belong to the current statement.
+	graph    *Graph
+	listings []*Listing
 
 	Revision int64
 	// LastWrite is the line of the last statement that changed the store, and Line that of the current one.
@@ -70,6 +76,9 @@ func (x *Session) Attempt(ctx context.Context, snapshot *graphstore.Snapshot) *S
 	attempt.cancel, attempt.Snapshot, attempt.Revision = x.cancel, snapshot, snapshot.Revision()
 	return attempt
 }
+
+// BeginStatement drops what belongs to the last statement.
+func (x *Session) BeginStatement() { x.graph, x.listings = nil, nil }
 
 // AcquireSlot waits until the request may work, and starts its clock.
 func (x *Session) AcquireSlot() error {
