@@ -23,13 +23,13 @@ import (
 	"github.com/asterism-graph/asterism/internal/query/session"
 )
 
-// DefaultTimeout is the default of Options.Timeout.
-const DefaultTimeout = 10 * time.Second
-
+// The defaults of Options.
 const (
+	DefaultTimeout   = 10 * time.Second
+	DefaultMaxRows   = 1_000_000
+	DefaultMaxMemory = 128 << 20
+
 	defaultMaxRequestBytes = 4 << 20
-	defaultMaxRows         = 1_000_000
-	defaultMaxMemory       = 128 << 20
 	defaultMaxConcurrent   = 4
 )
 
@@ -61,8 +61,8 @@ type Engine struct {
 func New(store *graphstore.Store, opts Options) *Engine {
 	limits := Options{
 		MaxRequestBytes: cmp.Or(opts.MaxRequestBytes, defaultMaxRequestBytes),
-		MaxRows:         cmp.Or(opts.MaxRows, defaultMaxRows),
-		MaxMemory:       cmp.Or(opts.MaxMemory, defaultMaxMemory),
+		MaxRows:         cmp.Or(opts.MaxRows, DefaultMaxRows),
+		MaxMemory:       cmp.Or(opts.MaxMemory, DefaultMaxMemory),
 		Timeout:         cmp.Or(opts.Timeout, DefaultTimeout),
 		MaxConcurrent:   cmp.Or(opts.MaxConcurrent, defaultMaxConcurrent),
 	}
