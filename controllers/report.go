@@ -90,7 +90,7 @@ func (p *pass) patchFinalizers(ctx context.Context, finalizers []string) error {
 
 // patch replaces one field of the version of the resource that this pass has seen, or fails with a
 // conflict. It is a JSON patch, because a merge patch drops nulls.
-func patch[T []string | v1alpha1.Status](ctx context.Context, p *pass, path string, content T) error {
+func patch[T []string | v1alpha1.Status | v1alpha1.ProjectionStatus](ctx context.Context, p *pass, path string, content T) error {
 	type operation struct {
 		Op    string `json:"op"`
 		Path  string `json:"path"`
@@ -110,6 +110,8 @@ func patch[T []string | v1alpha1.Status](ctx context.Context, p *pass, path stri
 		return err
 	}
 	p.resourceVersion = metadata.ResourceVersion
-	p.index.patched(p.owner, p.resourceVersion)
+	if p.index != nil { // Projections have other ways of being woken
+		p.index.patched(p.owner, p.resourceVersion)
+	}
 	return nil
 }

@@ -35,3 +35,4 @@ data:
   resource.customizations.health.graph.asterism.dev_Edge: *health
   resource.customizations.health.graph.asterism.dev_Subgraph: *health
   resource.customizations.health.graph.asterism.dev_Rule: *health
+  resource.customizations.health.graph.asterism.dev_Projection: *health

@@ -52,6 +52,10 @@ func (o Outcome) Verdict() (state State, reason, message string) {
 	case graphstore.InvalidValue, graphstore.InvalidVID, graphstore.UnknownProperty, graphstore.InvalidExpression,
 		graphstore.IncompatibleChange, graphstore.TooLarge, v1alpha1.DependencyCycleReason:
 		return Stalled, string(reason), o.Err.Error()
+	case v1alpha1.SourceForbiddenReason, v1alpha1.SourceUnavailableReason, v1alpha1.KindNotFoundReason:
+		return Waiting, string(reason), o.Err.Error()
+	case v1alpha1.ObjectsFailedReason, v1alpha1.LimitExceededReason:
+		return Stalled, string(reason), o.Err.Error()
 	case graphstore.NameTaken:
 		return Stalled, v1alpha1.InvalidValueReason, o.Err.Error()
 	case graphstore.WriteConflict, graphstore.StoreFull:
