@@ -53,7 +53,7 @@ func (p *Picture) WriteSVG(ctx context.Context, w io.Writer) error {
 	}
 	links := make([]*layout.Link, len(p.Links))
 	for i, l := range p.Links {
-		size := layout.Size{Width: textWidth(l.Label, labelSize), Height: labelSize + 2}
+		size := layout.Size{Width: textWidth(l.Label, labelSize) + 6, Height: labelSize + 2}
 		links[i] = &layout.Link{From: boxes[l.From.index], To: boxes[l.To.index], LabelSize: size}
 	}
 	size, err := layout.Arrange(ctx, boxes, links)
@@ -90,8 +90,11 @@ func (l *Link) writeSVG(out io.Writer, route *layout.Link) {
 	fmt.Fprintf(out, `<path class="line" d="%s" fill="none" stroke="currentColor" stroke-width="1.2"%s/>`, path, dashes)
 	tip, angle := route.Tip()
 	fmt.Fprintf(out, `<path d="M0 0l-%d-3.5v7z" transform="translate(%.1f %.1f) rotate(%.0f)" fill="currentColor"/>`, arrowLength, tip.X, tip.Y, angle)
-	fmt.Fprintf(out, `<text x="%.1f" y="%.1f" font-size="%d" text-anchor="middle" fill="#475569" stroke="#ffffff" stroke-width="4" stroke-linejoin="round" paint-order="stroke"%s>%s</text></g>`+"\n",
-		route.Label.X, route.Label.Y+3, labelSize, hidden, xmlText(elide(l.Label)))
+	if at, size := route.Label, route.LabelSize; l.Label != "" {
+		fmt.Fprintf(out, `<rect x="%.1f" y="%.1f" width="%.1f" height="%.0f" rx="4" fill="#ffffff"%s/>`, at.X-size.Width/2, at.Y-size.Height/2, size.Width, size.Height, hidden)
+		fmt.Fprintf(out, `<text x="%.1f" y="%.1f" font-size="%d" text-anchor="middle" fill="#475569"%s>%s</text>`, at.X, at.Y+3, labelSize, hidden, xmlText(elide(l.Label)))
+	}
+	fmt.Fprintln(out, "</g>")
 }
 
 func (n *Node) writeSVG(out io.Writer, name string, box *layout.Box) {

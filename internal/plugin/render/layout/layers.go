@@ -13,6 +13,8 @@ const (
 	maxSpans = 900
 	// maxLayeredHeight is the height at which text that is fitted to a screen gets too small to read.
 	maxLayeredHeight = 1900
+	// airyBoxes is the most boxes that fit a screen with room to spare between them.
+	airyBoxes = 15
 )
 
 // layer arranges the part in layers, and reports whether that gave a drawing that can be read.
@@ -24,8 +26,12 @@ func (p *part) layer() bool {
 	for _, l := range p.loops {
 		loops[l.From]++
 	}
+	gap := 16
+	if len(p.boxes) <= airyBoxes {
+		gap = 32
+	}
 	name := func(box *Box) string { return "n" + strconv.Itoa(p.index[box]) }
-	g := dagro.NewGraph(dagro.GraphOptions{Multigraph: true}).SetGraph(dagro.Attrs{"rankdir": "LR", "nodesep": 18, "edgesep": 10, "ranksep": 56})
+	g := dagro.NewGraph(dagro.GraphOptions{Multigraph: true}).SetGraph(dagro.Attrs{"rankdir": "LR", "nodesep": gap, "edgesep": gap / 2, "ranksep": 60})
 	nodes, edges := make([]dagro.Attrs, len(p.boxes)), make([]dagro.Attrs, len(p.links))
 	for i, box := range p.boxes {
 		nodes[i] = dagro.Attrs{"width": box.Width, "height": box.Height + 2*loops[box]*loopHeight}
