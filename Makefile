@@ -1,4 +1,4 @@
-# `make help` lists the targets. They need only Go and make: every tool is built from a Go module.
+# `make help` lists the targets. Unless it says otherwise, they need only Go and make: every tool is built from a Go module.
 
 # One set of flags for everything, so that the control plane, the tools and Asterism share the build cache.
 export CGO_ENABLED := 0
@@ -15,10 +15,10 @@ CONTROL_PLANE := bin/etcd bin/kube-apiserver bin/kubectl
 # With KUBEBUILDER_ASSETS set, the control plane comes from there.
 NEEDED_PLANE  := $(if $(KUBEBUILDER_ASSETS),,$(CONTROL_PLANE))
 
-.PHONY: help build tools demo run test lint generate verify bench soak dist clean
+.PHONY: help build tools demo run test test-browser screenshot lint lint-page generate verify bench soak dist clean
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 build: ## Build bin/manager and bin/kubectl-ngql
 	@test -x bin/manager || echo "Building Asterism; the first build takes several minutes."
@@ -36,8 +36,17 @@ run: build $(NEEDED_PLANE) ## The same as demo, but stay up until interrupted
 test: $(NEEDED_PLANE) bin/kube-controller-manager bin/helm ## Run every test, on a real etcd and kube-apiserver
 	go test -count=1 -timeout 30m ./...
 
+test-browser: $(NEEDED_PLANE) ## Test the explorer in a browser; needs Chromium
+	go test -count=1 -timeout 30m -tags browser ./test/browser
+
+screenshot: ## Take docs/explorer.png again; needs Chromium
+	go test -count=1 -tags browser ./test/browser -run TestTheReadmesView -picture '$(CURDIR)/docs/explorer.png'
+
+lint-page: hack/web/node_modules ## Lint and type-check the explorer's script; needs Node.js 20.19 or later
+	npm --prefix hack/web run check
+
 lint: bin/golangci-lint ## Run go vet and golangci-lint
-	go vet ./...
+	go vet -tags browser ./...
 	bin/golangci-lint run ./...
 
 generate: bin/controller-gen ## Regenerate deep copies, CRDs, RBAC, the chart's copies and the README's picture
@@ -70,6 +79,10 @@ define build-tool
 	go -C $(1) build $(3) -o '$(CURDIR)/$@' $(2)
 	@touch $@
 endef
+
+hack/web/node_modules: hack/web/package-lock.json
+	npm --prefix hack/web ci --ignore-scripts --no-audit --no-fund
+	@touch $@
 
 bin/etcd: hack/tools/go.mod
 	$(call build-tool,hack/tools,go.etcd.io/etcd/server/v3)

@@ -122,7 +122,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags.StringVar(&a.encoding, "encoding", "", "Encoding of input files that are not Unicode, such as windows-1252")
 	complete(root, "space", a.completeFrom("SHOW SPACES"))
 
-	root.AddCommand(a.pipeCommand(), a.validateCommand(), a.diffCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
+	root.AddCommand(a.uiCommand(), a.pipeCommand(), a.validateCommand(), a.diffCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
 		a.checkCommand(), a.backupCommand(), a.restoreCommand(), a.namespaceCommand())
 	return root
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/plugin/manifest"
 	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/queryapi/client"
 	"github.com/asterism-graph/asterism/internal/version"
@@ -102,6 +103,9 @@ type place struct {
 	close     func()
 	// rules is nil for a bare store, which holds none.
 	rules ruleLister
+	// set is what the graph was made from, if that was files, and warnings tell of what in it was not applied.
+	set      *manifest.Set
+	warnings []string
 }
 
 // withGraph runs fn on the graph that the flags name, until it returns or is interrupted.

@@ -98,13 +98,14 @@ func (a *app) openManifests(ctx context.Context) (*place, error) {
 		return nil, err
 	}
 	a.noteObjectProblems(set)
+	opened := localPlace(store, namespace, discard)
+	opened.rules, opened.set = rulesOfFiles(set), set
 	for _, result := range results {
 		if !result.Ready() {
 			a.notef("Warning: %s", result)
+			opened.warnings = append(opened.warnings, result.String())
 		}
 	}
-	opened := localPlace(store, namespace, discard)
-	opened.rules = rulesOfFiles(set)
 	return opened, nil
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/asterism-graph/asterism/internal/backend"
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/plugin/render"
+	"github.com/asterism-graph/asterism/internal/plugin/ui"
 	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/queryapi/v1alpha1"
 )
@@ -23,9 +24,10 @@ const (
 	dotFormat     = "dot"
 	mermaidFormat = "mermaid"
 	svgFormat     = "svg"
+	htmlFormat    = "html"
 )
 
-var formats = []string{tableFormat, jsonFormat, csvFormat, dotFormat, mermaidFormat, svgFormat}
+var formats = []string{tableFormat, jsonFormat, csvFormat, dotFormat, mermaidFormat, svgFormat, htmlFormat}
 
 // printer prints the replies to a series of requests in one format.
 type printer struct {
@@ -108,6 +110,8 @@ func (p *printer) flush(ctx context.Context) error {
 		return render.Mermaid(p.out, rows)
 	case svgFormat:
 		return render.SVG(ctx, p.out, rows)
+	case htmlFormat:
+		return ui.WriteHTML(ctx, p.out, rows)
 	}
 	return nil
 }

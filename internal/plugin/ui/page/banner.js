@@ -1,0 +1,18 @@
+// The notices across the top of the page.
+
+import {byId, el} from "./dom.js";
+
+/**
+ * Shows a notice in place of the last one of its topic. With no notice, the topic is cleared.
+ * @param {string} topic
+ * @param {{text: string, tone?: "bad" | "warning", action?: [label: string, run: () => void]}} [notice]
+ */
+export function banner(topic, notice) {
+  const shown = document.getElementById(`banner-${topic}`);
+  if (shown?.firstChild?.textContent === notice?.text) return;
+  shown?.remove();
+  if (!notice) return;
+  const {text, tone = "", action} = notice;
+  byId("banners", HTMLElement).append(el("div", {id: `banner-${topic}`, className: `banner ${tone}`},
+    el("span", {}, text), action && el("button", {onclick: action[1]}, action[0])));
+}
