@@ -120,9 +120,10 @@ func (a *app) rootCommand() *cobra.Command {
 	a.location.addTo(flags)
 	flags.StringVar(&a.space, "space", "", "Graph space to work in")
 	flags.StringVar(&a.encoding, "encoding", "", "Encoding of input files that are not Unicode, such as windows-1252")
+	a.addRecipeFlag(root)
 	complete(root, "space", a.completeFrom("SHOW SPACES"))
 
-	root.AddCommand(a.uiCommand(), a.pipeCommand(), a.validateCommand(), a.diffCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
+	root.AddCommand(a.uiCommand(), a.recipeCommand(), a.pipeCommand(), a.validateCommand(), a.diffCommand(), a.importCommand(), a.exportCommand(), a.watchCommand(),
 		a.checkCommand(), a.backupCommand(), a.restoreCommand(), a.namespaceCommand())
 	return root
 }

@@ -28,7 +28,7 @@ const (
 	// firstContact is how long an external etcd has to answer before it counts as unreachable.
 	firstContact = 10 * time.Second
 	// mirrorBytes is the memory that a session of many queries may keep the graph in.
-	mirrorBytes = 256 << 20
+	mirrorBytes = 512 << 20
 )
 
 // location holds the flags that say where the graph is.
@@ -186,16 +186,22 @@ func (l *location) openCluster() (*place, error) {
 }
 
 // mirror keeps a local graph in memory until stop is called, which pays off over many queries.
+// It returns once the graph is loaded, or cannot be, so that the first query does not read from etcd meanwhile.
 func mirror(ctx context.Context, graph backend.Backend) (stop func()) {
 	local, ok := graph.(*backend.Local)
 	if !ok {
 		return func() {}
 	}
 	ctx, cancel := context.WithCancel(ctx)
+	loading, done := context.WithCancel(ctx)
 	var following sync.WaitGroup
 	following.Go(func() {
+		defer done()
 		// Without the mirror, queries read from etcd.
-		_ = local.Store.Follow(ctx, graphstore.FollowOptions{MirrorBytes: mirrorBytes})
+		_ = local.Store.Follow(ctx, graphstore.FollowOptions{
+			MirrorBytes: mirrorBytes, Notify: func(graphstore.Notice) { done() }, Interrupted: func(error) { done() },
+		})
 	})
+	<-loading.Done()
 	return func() { cancel(); following.Wait() }
 }
