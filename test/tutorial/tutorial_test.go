@@ -3,12 +3,17 @@ package tutorial
 
 import (
 	"bufio"
+	"bytes"
+	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 const root = "../.."
@@ -45,22 +50,60 @@ func makeRun(t *testing.T) string {
 	return ""
 }
 
+// reader is a terminal in a directory that has what the tutorial uses of a checkout.
+type reader struct {
+	t         *testing.T
+	dir, home string
+	// setUp is run before each step.
+	setUp string
+}
+
+func (r reader) shell(commands string) *exec.Cmd {
+	shell := exec.CommandContext(r.t.Context(), "sh", "-e", "-c", r.setUp+"\n"+commands)
+	shell.Dir, shell.Env = r.dir, append(os.Environ(), "HOME="+r.home)
+	return shell
+}
+
+// follow runs a step. In the output that it wants, … stands for any text on a line.
+func (r reader) follow(commands, want string) {
+	run := func() ([]byte, error) { return r.shell(commands).CombinedOutput() }
+	if strings.HasPrefix(commands, "kubectl ngql ui") {
+		run = func() ([]byte, error) { return r.firstLine("exec " + strings.TrimSpace(commands) + " --no-open") }
+	}
+	out, err := run()
+	pattern := strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(want)), "…", ".+")
+	if err != nil || !regexp.MustCompile("^"+pattern+"$").Match(bytes.TrimSpace(out)) {
+		r.t.Errorf("%s\ngave (%v)\n%s\nwant\n%s", commands, err, out, want)
+	}
+}
+
+// firstLine runs a command that stays up until it has printed a line, and then presses Ctrl-C.
+func (r reader) firstLine(command string) ([]byte, error) {
+	shell := r.shell(command)
+	stdout := must.Get(shell.StdoutPipe())
+	must.Succeed(r.t, shell.Start())
+	line, err := bufio.NewReader(stdout).ReadBytes('\n')
+	return line, errors.Join(err, shell.Process.Signal(os.Interrupt), shell.Wait())
+}
+
 func TestTutorial(t *testing.T) {
-	page, err := os.ReadFile(root + "/docs/tutorial.md")
-	if err != nil {
-		t.Fatal(err)
+	page := string(must.Get(os.ReadFile(root + "/docs/tutorial.md")))
+	if blocks, steps := strings.Count(page, "```sh"), len(step.FindAllString(page, -1)); steps != blocks {
+		t.Fatalf("%d blocks of commands, of which %d have their output", blocks, steps)
 	}
-	steps := step.FindAllStringSubmatch(string(page), -1)
-	if blocks := strings.Count(string(page), "```sh"); len(steps) != blocks || blocks == 0 {
-		t.Fatalf("%d blocks of commands, of which %d have their output", blocks, len(steps))
-	}
+	r := reader{t: t, dir: t.TempDir(), home: t.TempDir()}
+	must.Succeed(t, os.Symlink(must.Get(filepath.Abs(root+"/config")), filepath.Join(r.dir, "config")))
 	export := makeRun(t)
-	for _, s := range steps {
-		shell := exec.CommandContext(t.Context(), "sh", "-e", "-c", export+"\n"+s[1])
-		shell.Dir, shell.Env = root, append(os.Environ(), "HOME="+t.TempDir())
-		out, err := shell.CombinedOutput()
-		if err != nil || strings.TrimSpace(string(out)) != strings.TrimSpace(s[2]) {
-			t.Errorf("%s\ngave (%v)\n%s\nwant\n%s", s[1], err, out, s[2])
+
+	offline, live, _ := strings.Cut(page, "Run `make run`")
+	for _, part := range []struct{ text, setUp string }{{offline, export + " KUBECONFIG=" + os.DevNull}, {live, export}} {
+		steps := step.FindAllStringSubmatch(part.text, -1)
+		if len(steps) == 0 {
+			t.Fatal("the tutorial needs steps both before and after `make run`")
+		}
+		r.setUp = part.setUp
+		for _, s := range steps {
+			r.follow(s[1], s[2])
 		}
 	}
 }
