@@ -91,6 +91,26 @@ func TestNoKeyGrowsWithTheNumberOfDeclarations(t *testing.T) {
 	}
 }
 
+func TestManyWhoAgreeAreNotWokenUntilOneDiffers(t *testing.T) {
+	r, key := newRig(t, "tag t: n int"), vkey("t", "db")
+	for i := range 20 {
+		r.apply(r.resourceWith(fmt.Sprint("r", i), declaration(key, 1, false)))
+	}
+	notices := make(chan Notice, 100)
+	r.follow(FollowOptions{Notify: func(n Notice) { notices <- n }})
+	<-notices
+	recordNoticesOf := func(resource Resource) (count int) {
+		r.apply(resource)
+		for notice := <-notices; notice.Owner == nil; notice = <-notices { // the receipt sorts last
+			count++
+		}
+		return count
+	}
+	r.equal(recordNoticesOf(r.resourceWith("agrees", declaration(key, 1, false))), 0)
+	r.equal(recordNoticesOf(r.resourceWith("differs", declaration(key, 2, false))), 2)
+	r.equal(recordNoticesOf(r.resourceWith("takes-over", declaration(key, 2, false))), 1)
+}
+
 func TestARenamedDeclarationKeepsTheWorkOfOperations(t *testing.T) {
 	r, key := newRig(t, "tag t: n int"), vkey("t", "counter")
 	old := r.resourceWith("old", declaration(key, 0, false))

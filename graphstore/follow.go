@@ -7,6 +7,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
 	"github.com/asterism-graph/asterism/graphstore/internal/mirror"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
@@ -111,6 +112,9 @@ func (n *notifier) changed(changes []mirror.Change) {
 func (n *notifier) noticeOf(change mirror.Change) (Notice, bool) {
 	notice := Notice{Revision: change.At}
 	if prefix, section, identity, _ := keys.Split(change.Key); n.schemas[prefix] != nil {
+		if section == keys.Declarations && ownership.IsAgreed(change.Entry.Value) {
+			return notice, false
+		}
 		def := n.schemas[prefix]
 		key, err := def.ParseKey(section, identity)
 		notice.Space, notice.Record = SpaceRef(def.Space.SpaceRef), new(Key(key))

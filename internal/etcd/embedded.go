@@ -120,6 +120,8 @@ func serve(ctx context.Context, cfg EmbeddedConfig) (*embed.Etcd, error) {
 	c.TickMs, c.ElectionMs = 10, 50
 	// No follower will ever need old log entries, which cost memory and slow a restart.
 	c.SnapshotCount, c.SnapshotCatchUpEntries = 1000, 10
+	// etcd spells out every key of a slow request for a warning, which nothing here would print.
+	c.WarningApplyDuration, c.WarningUnaryRequestDuration = time.Hour, time.Hour
 	c.ZapLoggerBuilder = embed.NewZapLoggerBuilder(lastWordsLogger())
 
 	server, err := embed.StartEtcd(c)

@@ -54,6 +54,12 @@ func (s Spec) Items() ([]Item, error) {
 	return items, nil
 }
 
+// HasOperations reports whether any item is an UPSERT or an UPDATE.
+func (s Spec) HasOperations() bool {
+	return slices.ContainsFunc(s.vertices, func(v v1alpha1.VertexItem) bool { return v.Upsert != nil || v.Update != nil }) ||
+		slices.ContainsFunc(s.edges, func(e v1alpha1.EdgeItem) bool { return e.Upsert != nil || e.Update != nil })
+}
+
 func (s Spec) pathOf(list string, index int) string {
 	if s.Version.Kind != v1alpha1.SubgraphKind {
 		return ""
@@ -93,9 +99,17 @@ func (s Spec) edgeItem(edge v1alpha1.EdgeItem) (graphstore.Item, error) {
 	return s.declaration(key, edge.Properties, edge.IfNotExists), nil
 }
 
-func parseVID(field string, vid v1alpha1.VID) (value.Value, error) {
+// VIDOf returns the value of a VID, unless it is neither a string nor a whole number.
+func VIDOf(vid v1alpha1.VID) (_ value.Value, ok bool) {
 	switch v := parseLiteral(vid.Raw).scalar; v.(type) {
 	case value.String, value.Int:
+		return v, true
+	}
+	return nil, false
+}
+
+func parseVID(field string, vid v1alpha1.VID) (value.Value, error) {
+	if v, ok := VIDOf(vid); ok {
 		return v, nil
 	}
 	return nil, refuse(graphstore.InvalidVID, "%s is %.80s, which is neither a string nor a whole number within 64 bits; put it in quotes", field, vid.Raw)
@@ -132,7 +146,8 @@ func (s Spec) operation(key graphstore.Key, op *v1alpha1.Operation, mustExist bo
 
 // identity spells a record so that 7 and "7", which are one VID in an INT64 space, come out alike.
 func (s Spec) identity(key graphstore.Key) []string {
-	return []string{s.Space.Name, string(key.Kind()), key.Schema, VIDText(key.VID), VIDText(key.Dst), strconv.FormatInt(key.Rank, 10)}
+	const usualParts = 16
+	return append(make([]string, 0, usualParts), s.Space.Name, string(key.Kind()), key.Schema, VIDText(key.VID), VIDText(key.Dst), strconv.FormatInt(key.Rank, 10))
 }
 
 // VIDText returns a VID without quotes, or "" for nil. Within a space it tells VIDs apart.

@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
@@ -31,6 +32,8 @@ func parseLiteral(raw []byte) literal {
 		l.scalar = value.Null{}
 	case text == "true" || text == "false":
 		l.scalar = value.Bool(text == "true")
+	case text[0] == '"' && len(text) > 1 && text[len(text)-1] == '"' && !strings.Contains(text, `\`) && utf8.ValidString(text):
+		l.scalar = value.String(text[1 : len(text)-1])
 	case text[0] == '"':
 		if json.Unmarshal(raw, &text) == nil {
 			l.scalar = value.String(text)

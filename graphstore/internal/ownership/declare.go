@@ -17,7 +17,7 @@ func (a *application) declare(s *step) (write.Outcome, error) {
 	if err != nil {
 		return write.Outcome{}, err
 	}
-	if a.postpones && t.isPlain() {
+	if a.postpones && t.mayPostpone(&d) {
 		if result, ok := a.postpone(t, d); ok {
 			return write.Outcome{Result: result, Warnings: warnings}, nil
 		}

@@ -13,8 +13,15 @@ import (
 // The receipt marks the declarations as pending, and further transactions add them. Until then the
 // resource has nothing to defend those records with, but deleting it removes them all the same.
 
+// maxPostponedBytes keeps postponing to the case that it is for: many small records.
+const maxPostponedBytes = 1 << 10
+
 // isPlain reports whether all that the resource does to the record is one declaration without IfNotExists.
 func (t *target) isPlain() bool { return t.steps == 1 && t.last != nil }
+
+func (t *target) mayPostpone(d *Declaration) bool {
+	return t.isPlain() && len(d.Record) <= maxPostponedBytes
+}
 
 func (s *step) isPending() bool { return s.record.Pending && s.target.isPlain() }
 
@@ -85,16 +92,13 @@ func (a *application) sizeFromScratch() int {
 		if t.IsEdge() {
 			uses++
 		}
-		if !t.isPlain() {
-			uses++ // a guard on the declarations
-		}
 		if t.postponed != nil {
 			size += len(t.postponed)
-		} else if mine := a.declarations(t).of(a.Owner); mine != nil {
-			if size += len(mine.Record); !t.isPlain() {
-				uses++
-				size += len(encodeJSON(Head{Latest: []Declaration{*mine}}))
-			}
+		} else if mine := a.declarations(t).of(a.Owner); mine == nil {
+			uses++ // a guard on the declarations
+		} else if size += len(mine.Record); !t.mayPostpone(mine) {
+			uses += 2
+			size += len(encodeJSON(Head{Latest: []Declaration{*mine}}))
 		}
 		size += uses * (perKey + len(t.Path))
 	}

@@ -41,27 +41,32 @@ type admission struct {
 	ruleMessages map[string]bool
 }
 
-// admissions holds an admission for each kind. The CRDs are embedded, so only a bad build can panic here.
-var admissions = sync.OnceValue(func() map[string]admission {
-	byKind := map[string]admission{}
+// admissions holds an admission for each kind, compiled when it is first needed.
+var admissions = sync.OnceValue(func() map[string]func() admission {
+	byKind := map[string]func() admission{}
 	for _, definition := range crd.All() {
-		var props apiextensions.JSONSchemaProps
-		utilruntime.Must(apiextensionsv1.Convert_v1_JSONSchemaProps_To_apiextensions_JSONSchemaProps(definition.Spec.Versions[0].Schema.OpenAPIV3Schema, &props, nil))
-		structural, err := schema.NewStructural(&props)
-		utilruntime.Must(err)
-		validator, _, err := validation.NewSchemaValidator(&props)
-		utilruntime.Must(err)
-		a := admission{structural, validator, cel.NewValidator(structural, true, celconfig.PerCallLimit), map[string]bool{}}
-		(&schema.Visitor{Structural: func(s *schema.Structural) bool {
-			for _, rule := range s.XValidations {
-				a.ruleMessages[rule.Message] = true
-			}
-			return false
-		}}).Visit(structural)
-		byKind[definition.Spec.Names.Kind] = a
+		byKind[definition.Spec.Names.Kind] = sync.OnceValue(func() admission { return compile(definition) })
 	}
 	return byKind
 })
+
+// compile panics only in a bad build, since the CRDs are embedded.
+func compile(definition *apiextensionsv1.CustomResourceDefinition) admission {
+	var props apiextensions.JSONSchemaProps
+	utilruntime.Must(apiextensionsv1.Convert_v1_JSONSchemaProps_To_apiextensions_JSONSchemaProps(definition.Spec.Versions[0].Schema.OpenAPIV3Schema, &props, nil))
+	structural, err := schema.NewStructural(&props)
+	utilruntime.Must(err)
+	validator, _, err := validation.NewSchemaValidator(&props)
+	utilruntime.Must(err)
+	a := admission{structural, validator, cel.NewValidator(structural, true, celconfig.PerCallLimit), map[string]bool{}}
+	(&schema.Visitor{Structural: func(s *schema.Structural) bool {
+		for _, rule := range s.XValidations {
+			a.ruleMessages[rule.Message] = true
+		}
+		return false
+	}}).Visit(structural)
+	return a
+}
 
 // refusal is a reason for the API server to refuse a resource.
 type refusal struct{ field, message string }
@@ -69,7 +74,7 @@ type refusal struct{ field, message string }
 // admit does what the API server does to create a resource under strict field validation. Even
 // with refusals it returns as much of the object as makes sense, so that the rest can be judged.
 func admit(kind resource.Kind, content *unstructured.Unstructured, defaultNamespace string) (v1alpha1.Object, []refusal) {
-	a := admissions()[kind.Name]
+	a := admissions()[kind.Name]()
 	delete(content.Object, "status")
 	refusals := admitMetadata(content, defaultNamespace)
 	for _, path := range pruning.PruneWithOptions(content.Object, a.structural, true, schema.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}) {
@@ -78,7 +83,9 @@ func admit(kind resource.Kind, content *unstructured.Unstructured, defaultNamesp
 	refusals = append(refusals, refuseNulls(content.Object, a.structural)...)
 	defaulting.PruneNonNullableNullsWithoutDefaults(content.Object, a.structural)
 	defaulting.Default(content.Object, a.structural)
-	refusals = append(refusals, refusalsOf(a.validate(content.Object))...)
+	if !a.isValid(kind.Name, content.Object) {
+		refusals = append(refusals, refusalsOf(a.validate(content.Object))...)
+	}
 
 	object := kind.New()
 	asJSON, err := json.Marshal(content.Object)
@@ -87,6 +94,9 @@ func admit(kind resource.Kind, content *unstructured.Unstructured, defaultNamesp
 	}
 	if err != nil && len(refusals) == 0 {
 		refusals = append(refusals, refusal{"spec", err.Error()})
+	}
+	if subgraph, ok := object.(*v1alpha1.Subgraph); ok {
+		shareProperties(subgraph)
 	}
 	object.SetNamespace(cmp.Or(object.GetNamespace(), defaultNamespace))
 	return object, refusals

@@ -87,7 +87,7 @@ func (s *Set) order() (definitions, writes []*Resource) {
 		case r.owner().Kind == v1alpha1.GraphSpaceKind:
 		case r.hasQuerySource():
 			ranks[r] = 3
-		case !slices.ContainsFunc(r.entries(), entry.isOperation):
+		case !r.spec.HasOperations():
 			ranks[r] = 1
 		default:
 			ranks[r] = 2
@@ -171,6 +171,9 @@ func (r *run) attempt(ctx context.Context, res *Resource) (resource.State, error
 		outcome = r.project(ctx, res, after)
 	} else {
 		outcome = res.spec.Apply(ctx, r.store, after)
+	}
+	for i := range outcome.Items {
+		outcome.Items[i].Values = nil // most of an item's memory, and needed no more
 	}
 	r.outcomes[res], r.ran[res] = outcome, append(r.ran[res], outcome.Receipt.Ran...)
 	state, _, _ := outcome.Verdict()

@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/asterism-graph/asterism/api/v1alpha1"
@@ -14,7 +15,7 @@ import (
 // index says who speaks of what, whether or not it could be applied.
 type index struct {
 	definers map[definition][]*Resource
-	mentions map[record][]mention
+	mentions map[record][]position
 	// records holds the keys of mentions, in the order of the files.
 	records []record
 }
@@ -32,29 +33,60 @@ func definitionOf(r *Resource) definition {
 	return definition{r.spec.Space, r.spec.Defines}
 }
 
+// position finds an entry again. The entries of a large repository would not fit in memory at once.
+type position struct {
+	*Resource
+	item, part int32
+	isEdge     bool
+}
+
 type mention struct {
 	*Resource
 	entry
 	name graphstore.Key
 }
 
+func (p position) mention() mention {
+	e := p.entriesOf(int(p.item))[p.part]
+	key, _ := e.key()
+	return mention{p.Resource, e, key}
+}
+
 func (s *Set) index() index {
-	x := index{definers: map[definition][]*Resource{}, mentions: map[record][]mention{}}
+	items := 0
+	for _, r := range s.Resources {
+		items += r.itemCount()
+	}
+	x := index{definers: map[definition][]*Resource{}, mentions: make(map[record][]position, items), records: make([]record, 0, items)}
 	for _, r := range s.Resources {
 		if r.spec.Defines != "" {
 			x.definers[definitionOf(r)] = append(x.definers[definitionOf(r)], r)
 		}
-		for _, e := range r.entries() {
-			if key, ok := e.key(); ok {
-				at := recordOf(r.spec.Space, key)
-				if x.mentions[at] == nil {
-					x.records = append(x.records, at)
+		for item := range r.itemCount() {
+			for part, e := range r.entriesOf(item) {
+				if key, ok := e.key(); ok {
+					x.mention(recordOf(r.spec.Space, key), position{r, int32(item), int32(part), e.kind == graphstore.EdgeType})
 				}
-				x.mentions[at] = append(x.mentions[at], mention{r, e, key})
 			}
 		}
 	}
 	return x
+}
+
+func (x *index) mention(at record, p position) {
+	earlier := x.mentions[at]
+	if earlier == nil {
+		x.records = append(x.records, at)
+	}
+	x.mentions[at] = append(earlier, p)
+}
+
+func (x *index) mentionsOf(at record) []mention {
+	mentions := make([]mention, len(x.mentions[at]))
+	for i, p := range x.mentions[at] {
+		mentions[i] = p.mention()
+	}
+	return mentions
 }
 
 func (v *validator) checkDefinitions() {
@@ -94,18 +126,23 @@ func (v *validator) winners() map[*Resource]map[record]*Resource {
 func (v *validator) checkDeclarations() {
 	winners := v.winners()
 	for _, at := range v.records {
-		declarations := slices.DeleteFunc(slices.Clone(v.mentions[at]), func(m mention) bool { return m.isOperation() || m.ifNotExists })
+		if len(v.mentions[at]) == 1 {
+			continue
+		}
+		mentions := v.mentionsOf(at)
+		declarations := slices.DeleteFunc(slices.Clone(mentions), func(m mention) bool { return m.isOperation() || m.ifNotExists })
 		if len(declarations) == 0 {
 			continue
 		}
-		rules := len(declarations) - 1
+		var winner *Resource
 		for _, m := range declarations {
-			if winner := winners[m.Resource][at]; winner != nil {
-				rules = slices.IndexFunc(declarations, func(other mention) bool { return other.Resource == winner })
-			}
+			winner = cmp.Or(winners[m.Resource][at], winner)
 		}
-		ruler := declarations[max(rules, 0)]
-		for _, m := range v.mentions[at] {
+		ruler := declarations[len(declarations)-1]
+		if winner != nil {
+			ruler = declarations[max(0, slices.IndexFunc(declarations, func(m mention) bool { return m.Resource == winner }))]
+		}
+		for _, m := range mentions {
 			v.compare(m, ruler, winners[m.Resource][at] != nil)
 		}
 	}
@@ -152,14 +189,14 @@ func (s *Set) follows(from, to *Resource) bool {
 	return false
 }
 
-// maxSuggestions bounds the dangling edges that are each compared with every vertex.
+// maxSuggestions bounds the unknown names that are each compared with every known one.
 const maxSuggestions = 100
 
 // checkEdges only warns of a dangling edge: it is stored, and its vertex may come from an import.
 func (v *validator) checkEdges() {
 	isVertex, vids := map[record]bool{}, map[graphstore.SpaceRef][]string{}
 	for _, at := range v.records {
-		if v.mentions[at][0].kind == graphstore.Tag {
+		if !v.mentions[at][0].isEdge {
 			isVertex[record{space: at.space, vid: at.vid}] = true
 			vids[at.space] = append(vids[at.space], at.vid)
 		}
@@ -173,8 +210,8 @@ func (v *validator) checkEdges() {
 	}
 	dangling := 0
 	for _, at := range v.records {
-		m := v.mentions[at][0]
-		if m.kind == graphstore.Tag || len(v.definers[definition{space: at.space}]) == 0 {
+		first := v.mentions[at][0]
+		if !first.isEdge || len(v.definers[definition{space: at.space}]) == 0 {
 			continue
 		}
 		for i, vid := range []string{at.vid, at.dst} {
@@ -185,6 +222,7 @@ func (v *validator) checkEdges() {
 			if dangling++; dangling <= maxSuggestions {
 				cure = diag.Suggest(vid, vids[at.space])
 			}
+			m := first.mention()
 			v.add(m.problem(Warning, m.ends[i].field, "the edge dangles: these files have no vertex %q%s", vid, cure))
 		}
 	}

@@ -37,21 +37,36 @@ func (e entry) isOperation() bool { return e.operation != nil }
 func (e entry) isUpsert() bool { return e.bodyField == operationField(e.field, true) }
 
 // entries returns those of a Vertex, an Edge or a Subgraph, in the order in which they run.
-func (r *Resource) entries() []entry {
+func (r *Resource) entries() (entries []entry) {
+	for item := range r.itemCount() {
+		entries = append(entries, r.entriesOf(item)...)
+	}
+	return entries
+}
+
+// itemCount counts the vertices and edges of a resource.
+func (r *Resource) itemCount() int {
+	switch object := r.Object.(type) {
+	case *v1alpha1.Vertex, *v1alpha1.Edge:
+		return 1
+	case *v1alpha1.Subgraph:
+		return len(object.Spec.Vertices) + len(object.Spec.Edges)
+	}
+	return 0
+}
+
+// entriesOf returns the entries of one vertex or edge. Vertices count first.
+func (r *Resource) entriesOf(item int) []entry {
 	switch object := r.Object.(type) {
 	case *v1alpha1.Vertex:
 		return vertexEntries("spec", object.Spec.VertexItem)
 	case *v1alpha1.Edge:
 		return []entry{edgeEntry("spec", object.Spec.EdgeItem)}
 	case *v1alpha1.Subgraph:
-		var entries []entry
-		for i, vertex := range object.Spec.Vertices {
-			entries = append(entries, vertexEntries(indexed("spec.vertices", i), vertex)...)
+		if i := item - len(object.Spec.Vertices); i >= 0 {
+			return []entry{edgeEntry(indexed("spec.edges", i), object.Spec.Edges[i])}
 		}
-		for i, edge := range object.Spec.Edges {
-			entries = append(entries, edgeEntry(indexed("spec.edges", i), edge))
-		}
-		return entries
+		return vertexEntries(indexed("spec.vertices", item), object.Spec.Vertices[item])
 	}
 	return nil
 }
@@ -109,13 +124,12 @@ func (e entry) alone(space graphstore.SpaceRef, name string) resource.Spec {
 }
 
 // key returns the entry's record, unless a VID is neither text nor a number.
-func (e entry) key() (graphstore.Key, bool) {
-	e.values, e.operation = nil, nil
-	items, err := e.alone(graphstore.SpaceRef{}, "").Items()
-	if err != nil {
-		return graphstore.Key{}, false
+func (e entry) key() (_ graphstore.Key, ok bool) {
+	key := graphstore.Key{Schema: e.schema, Rank: e.rank}
+	if key.VID, ok = resource.VIDOf(e.ends[0].vid); ok && e.kind == graphstore.EdgeType {
+		key.Dst, ok = resource.VIDOf(e.ends[1].vid)
 	}
-	return items[0].Key, true
+	return key, ok
 }
 
 // record identifies a record among all spaces. 7 and "7" are one VID.

@@ -163,9 +163,7 @@ func (l *loader) loadText(file string, raw []byte, isNamed bool) error {
 	} else if err != nil {
 		return err
 	}
-	for _, doc := range parse(text, unreadable) {
-		l.loadDocument(file, doc)
-	}
+	parseEach(text, unreadable, func(doc document) { l.loadDocument(file, doc) })
 	return nil
 }
 
@@ -196,6 +194,7 @@ func (l *loader) loadDocument(file string, doc document) {
 		r.refused = append(r.refused, refusal.field)
 		l.set.problems = append(l.set.problems, r.wrongValue(refusal.field, refusal.message))
 	}
+	r.source = r.source.withoutTree()
 	if !r.isRefused("metadata.namespace") { // no store could hold it
 		l.add(r)
 	}

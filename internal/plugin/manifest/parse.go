@@ -32,44 +32,47 @@ func (d document) items() (items []document, isList bool) {
 	for i, item := range list {
 		if content, ok := item.(map[string]any); ok {
 			_, node, _ := d.find("items[" + strconv.Itoa(i) + "]")
-			items = append(items, document{source: source{node, d.linesBefore}, content: content})
+			items = append(items, document{source: source{root: node, linesBefore: d.linesBefore}, content: content})
 		}
 	}
 	return items, true
 }
 
 // parse returns the objects in text. A document that does not parse goes to fail, and spoils no other.
-func parse(text []byte, fail func(line int, message string)) []document {
+func parse(text []byte, fail func(line int, message string)) (docs []document) {
+	parseEach(text, fail, func(doc document) { docs = append(docs, doc) })
+	return docs
+}
+
+// parseEach is parse for a caller that does not keep the trees, which are large.
+func parseEach(text []byte, fail func(line int, message string), visit func(document)) {
 	if docs, ok := parseJSON(text); ok {
-		return docs
+		for _, doc := range docs {
+			visit(doc)
+		}
+		return
 	}
-	var docs []document
-	var pending []byte
-	linesBefore, line := 0, 0
+	start, end, linesBefore, line := 0, 0, 0, 0
 	flush := func() {
-		doc, at, err := parseYAML(pending, linesBefore)
-		if err != nil {
+		if doc, at, err := parseYAML(text[start:end], linesBefore); err != nil {
 			fail(linesBefore+at, err.Error())
 		} else if doc.content != nil {
-			docs = append(docs, doc)
+			visit(doc)
 		}
-		pending, linesBefore = nil, line
 	}
 	// kubectl splits by lines before it parses, so an anchor never reaches into the next document.
-	for text := range bytes.Lines(text) {
+	for next := range bytes.Lines(text) {
 		line++
-		rest, isSeparator := bytes.CutPrefix(text, []byte("---"))
-		if !isSeparator {
-			pending = append(pending, text...)
-			continue
+		if rest, isSeparator := bytes.CutPrefix(next, []byte("---")); isSeparator {
+			if rest = bytes.TrimSpace(rest); len(rest) > 0 && rest[0] != '#' {
+				fail(line, "kubectl allows only a comment after ---; move the rest to the next line")
+			}
+			flush()
+			start, linesBefore = end+len(next), line
 		}
-		if rest = bytes.TrimSpace(rest); len(rest) > 0 && rest[0] != '#' {
-			fail(line, "kubectl allows only a comment after ---; move the rest to the next line")
-		}
-		flush()
+		end += len(next)
 	}
 	flush()
-	return docs
 }
 
 // parseJSON reads a stream of JSON objects. Like kubectl, it leaves to YAML whatever is not that.
@@ -85,7 +88,7 @@ func parseJSON(text []byte) (docs []document, ok bool) {
 		}
 		start := int(decoder.InputOffset()) - len(raw)
 		counted, linesBefore = start, linesBefore+bytes.Count(text[counted:start], []byte("\n"))
-		doc := document{source: source{&yaml.Node{Line: 1}, linesBefore}}
+		doc := document{source: source{root: &yaml.Node{Line: 1}, linesBefore: linesBefore}}
 		if kubejson.Unmarshal(raw, &doc.content) != nil {
 			return nil, false
 		}
@@ -107,7 +110,11 @@ func parseYAML(text []byte, linesBefore int) (doc document, line int, err error)
 	if len(tree.Content) == 0 {
 		return document{}, 0, nil
 	}
-	doc.source = source{tree.Content[0], linesBefore}
+	doc.source = source{root: tree.Content[0], linesBefore: linesBefore, text: text}
+	if content, ok := contentOf(doc.root); ok && doc.root.Kind == yaml.MappingNode {
+		doc.content = content.(map[string]any)
+		return doc, doc.root.Line, nil
+	}
 	asJSON, err := kubeyaml.YAMLToJSON(text)
 	if err != nil {
 		if node := findNonFinite(doc.root); node != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 	kubeyaml "sigs.k8s.io/yaml"
@@ -16,6 +17,23 @@ type source struct {
 	root *yaml.Node
 	// linesBefore counts the lines of the file above the document, within which the nodes count.
 	linesBefore int
+	// text is the document, if it is one of its own, and reparse stands in for root after withoutTree.
+	text    []byte
+	reparse func() *yaml.Node
+}
+
+// withoutTree returns a source that parses its text again if it is ever needed. A tree takes twenty
+// times the memory of its text, and most documents have no problem to point at.
+func (s source) withoutTree() source {
+	text := s.text
+	if text == nil {
+		return s
+	}
+	return source{linesBefore: s.linesBefore, reparse: sync.OnceValue(func() *yaml.Node {
+		var tree yaml.Node
+		_ = yaml.Unmarshal(text, &tree) // It has parsed before.
+		return tree.Content[0]
+	})}
 }
 
 // unknownSource has every field on the first line.
@@ -29,7 +47,10 @@ func (s source) lineOf(field string) int {
 
 // find follows a path such as spec.edges[3].dst as far as it goes.
 func (s source) find(path string) (line int, node *yaml.Node, isExact bool) {
-	line, node = s.root.Line, s.root
+	if node = s.root; node == nil {
+		node = s.reparse()
+	}
+	line = node.Line
 	for path != "" {
 		next, rest := step(node, path)
 		if next.value == nil {
@@ -107,15 +128,24 @@ func resolve(node *yaml.Node) *yaml.Node {
 func isPlain(node *yaml.Node) bool { return node.Kind == yaml.ScalarNode && node.Style == 0 }
 
 var (
-	// mayBeMisread only spares the parser most of the scalars; reading decides.
-	mayBeMisread = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|true|false|[-+.\d][-+.\w]*)$`)
-	plainInteger = regexp.MustCompile(`^(0|-?[1-9]\d{0,17})$`)
+	wordOrNumber = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|true|false|[-+.\d][-+.\w]*)$`)
 	leadingZero  = regexp.MustCompile(`^[-+]?0[\d_]+$`)
 )
 
+// mayBeMisread only spares the parser most of the scalars; reading decides.
+func mayBeMisread(text string) bool {
+	isShortWord := len(text) <= len("false") && strings.IndexAny(text, "yYnNoOtTfF") == 0
+	return (isShortWord || text != "" && strings.IndexByte("-+.0123456789", text[0]) >= 0) && wordOrNumber.MatchString(text)
+}
+
+func isPlainInteger(text string) bool {
+	digits := strings.TrimPrefix(text, "-")
+	return text == "0" || digits != "" && digits[0] != '0' && len(digits) <= 18 && strings.Trim(digits, "0123456789") == ""
+}
+
 // reading returns what kubectl makes of a scalar, and whether that is spelt other than in the file.
 func reading(node *yaml.Node) (text string, differs bool) {
-	if !isPlain(node) || plainInteger.MatchString(node.Value) || !mayBeMisread.MatchString(node.Value) {
+	if !isPlain(node) || node.Value == "true" || node.Value == "false" || isPlainInteger(node.Value) || !mayBeMisread(node.Value) {
 		return node.Value, false
 	}
 	asJSON, err := kubeyaml.YAMLToJSON([]byte(node.Value))
@@ -143,6 +173,9 @@ func (r *Resource) sourceProblems() []Problem {
 	var problems []Problem
 	var walk func(path string, node *yaml.Node)
 	walk = func(path string, node *yaml.Node) {
+		if isUnremarkable(node) {
+			return
+		}
 		seen := map[string]*yaml.Node{}
 		for _, child := range children(node) {
 			field := strings.TrimPrefix(path+"."+child.name, ".")

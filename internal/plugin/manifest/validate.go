@@ -58,6 +58,8 @@ type validator struct {
 	snapshot *graphstore.Snapshot
 	prober   prober
 	found    []Problem
+
+	missingDependencies int
 }
 
 func (v *validator) add(p Problem) { v.found = append(v.found, p) }
@@ -84,9 +86,11 @@ func (v *validator) checkDependencies(r *Resource) {
 			continue
 		}
 		var names []string
-		for _, other := range v.Resources {
-			if other != r && other.owner().Namespace == dependency.Namespace {
-				names = append(names, other.String())
+		if v.missingDependencies++; v.missingDependencies <= maxSuggestions {
+			for _, other := range v.Resources {
+				if other != r && other.owner().Namespace == dependency.Namespace {
+					names = append(names, other.String())
+				}
 			}
 		}
 		v.addFault(r, fault{field: indexed("spec.dependsOn", i), text: "these files have no " + dependency.String() + diag.Suggest(dependency.String(), names)})
@@ -102,6 +106,9 @@ func (v *validator) checkDependencies(r *Resource) {
 // passOnWarnings reports the values that were stored other than as given.
 func (v *validator) passOnWarnings(r *Resource) {
 	outcomes := v.outcomes[r].Receipt.Outcomes
+	if !slices.ContainsFunc(outcomes, func(o graphstore.Outcome) bool { return len(o.Warnings) > 0 }) {
+		return
+	}
 	for i, e := range r.entries() {
 		for _, warning := range outcomes[i].Warnings {
 			v.add(r.problem(Warning, e.bodyField, "%s", warning))
@@ -174,7 +181,7 @@ func (v *validator) wholeFault(r *Resource) (f fault, isOwn bool) {
 		culprit := r.entries()[e.Item]
 		f.field = culprit.bodyField
 		if key, _ := culprit.key(); f.reason == graphstore.RecordNotFound {
-			return f, !slices.ContainsFunc(v.mentions[recordOf(r.spec.Space, key)], func(m mention) bool {
+			return f, !slices.ContainsFunc(v.mentionsOf(recordOf(r.spec.Space, key)), func(m mention) bool {
 				return m.Resource != r && !m.isOperation() && v.outcomes[m.Resource].Err != nil && !v.follows(m.Resource, r)
 			})
 		}
