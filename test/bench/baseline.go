@@ -32,28 +32,33 @@ func graphScheme() *runtime.Scheme {
 	return scheme
 }
 
-// runBaselineController patches a finalizer and a status onto each Edge, and does nothing else.
+// runBaselineController patches a finalizer and a status onto each Edge and Subgraph, and does nothing else.
 func runBaselineController(ctx context.Context, kubeconfig string) error {
 	ctrl.SetLogger(logr.Discard())
 	config := must(clientcmd.RESTConfigFromKubeConfig(must(os.ReadFile(kubeconfig))))
 	config.QPS = -1
 	mgr := must(ctrl.NewManager(config, ctrl.Options{Scheme: graphScheme(), Metrics: metricsserver.Options{BindAddress: "0"}}))
-	check(ctrl.NewControllerManagedBy(mgr).For(&v1alpha1.Edge{}).WithEventFilter(predicate.GenerationChangedPredicate{}).
-		WithOptions(controller.Options{MaxConcurrentReconciles: baselineWorkers}).
-		Complete(reconcile.AsReconciler[*v1alpha1.Edge](mgr.GetClient(), readyMarker{mgr.GetClient()})))
+	markReady(mgr, &v1alpha1.Edge{})
+	markReady(mgr, &v1alpha1.Subgraph{})
 	return mgr.Start(ctx)
 }
 
-type readyMarker struct{ api client.Client }
+func markReady[T v1alpha1.Object](mgr ctrl.Manager, kind T) {
+	check(ctrl.NewControllerManagedBy(mgr).For(kind).WithEventFilter(predicate.GenerationChangedPredicate{}).
+		WithOptions(controller.Options{MaxConcurrentReconciles: baselineWorkers}).
+		Complete(reconcile.AsReconciler[T](mgr.GetClient(), readyMarker[T]{mgr.GetClient()})))
+}
 
-func (m readyMarker) Reconcile(ctx context.Context, edge *v1alpha1.Edge) (reconcile.Result, error) {
-	before := edge.DeepCopy()
-	controllerutil.AddFinalizer(edge, "graph.asterism.dev/baseline")
-	if err := m.api.Patch(ctx, edge, client.MergeFrom(before)); err != nil {
+type readyMarker[T v1alpha1.Object] struct{ api client.Client }
+
+func (m readyMarker[T]) Reconcile(ctx context.Context, obj T) (reconcile.Result, error) {
+	before := obj.DeepCopyObject().(T)
+	controllerutil.AddFinalizer(obj, "graph.asterism.dev/baseline")
+	if err := m.api.Patch(ctx, obj, client.MergeFrom(before)); err != nil {
 		return reconcile.Result{}, err
 	}
-	before = edge.DeepCopy()
-	edge.Status.ObservedGeneration = edge.Generation
-	meta.SetStatusCondition(&edge.Status.Conditions, metav1.Condition{Type: v1alpha1.ReadyCondition, Status: metav1.ConditionTrue, Reason: "Done"})
-	return reconcile.Result{}, m.api.Status().Patch(ctx, edge, client.MergeFrom(before))
+	before, status := obj.DeepCopyObject().(T), obj.GetStatus()
+	status.ObservedGeneration = obj.GetGeneration()
+	meta.SetStatusCondition(&status.Conditions, metav1.Condition{Type: v1alpha1.ReadyCondition, Status: metav1.ConditionTrue, Reason: "Done"})
+	return reconcile.Result{}, m.api.Status().Patch(ctx, obj, client.MergeFrom(before))
 }

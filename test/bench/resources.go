@@ -31,11 +31,11 @@ const (
 	resources     = 5000
 	subgraphEdges = 1000
 	creators      = 8
-	// A turn is short enough that no request of the paused controller times out.
-	turnResources = 200
+	// A sample is short enough that no request of the paused controller times out.
+	sampleResources = 200
 )
 
-// cluster is a control plane whose Edges and Subgraphs are counted as they become Ready.
+// cluster is a control plane whose resources are counted as they become Ready.
 type cluster struct {
 	*bench
 	plane *controlplane.ControlPlane
@@ -56,7 +56,7 @@ func (b *bench) cluster() *cluster {
 	isReady := func(obj any) bool {
 		return meta.IsStatusConditionTrue(obj.(interface{ GetStatus() *v1alpha1.Status }).GetStatus().Conditions, v1alpha1.ReadyCondition)
 	}
-	for _, kind := range []client.Object{&v1alpha1.Edge{}, &v1alpha1.Subgraph{}} {
+	for _, kind := range []client.Object{&v1alpha1.Vertex{}, &v1alpha1.Edge{}, &v1alpha1.Subgraph{}} {
 		must(must(watched.GetInformer(ctx, kind)).AddEventHandler(toolscache.FilteringResourceEventHandler{
 			FilterFunc: isReady, Handler: toolscache.ResourceEventHandlerFuncs{AddFunc: func(any) { c.ready <- struct{}{} }},
 		}))
@@ -107,7 +107,7 @@ func (c *cluster) createSubgraphs(first int) {
 }
 
 // backlog creates Edges, and starts a controller that runs only while the returned sample is taken.
-// So two controllers can take turns, and a machine that speeds up or slows down favours neither.
+// So two controllers can alternate, and a machine that speeds up or slows down favours neither.
 func (c *cluster) backlog(controller *proc.Process) func() float64 {
 	c.createEdges(0)
 	check(controller.Start())
@@ -119,8 +119,8 @@ func (c *cluster) backlog(controller *proc.Process) func() float64 {
 		start, early := time.Now(), len(c.ready)
 		signal(syscall.SIGCONT)
 		defer signal(syscall.SIGSTOP)
-		c.awaitReady(turnResources)
-		return float64(turnResources-early) / time.Since(start).Seconds()
+		c.awaitReady(sampleResources)
+		return float64(sampleResources-early) / time.Since(start).Seconds()
 	}
 }
 
@@ -155,30 +155,33 @@ func reconcileResources(b *bench) {
 		Path: must(os.Executable()), Args: []string{other.plane.Kubeconfig}, Env: []string{roleEnv + "=" + baselineRole}, Log: filepath.Join(b.dir, "baseline.log"),
 	}
 	manager := proc.Manager(path, c.plane.Kubeconfig, filepath.Join(b.dir, "manager.log"), "--etcd-endpoints", b.endpoint)
-	baselineTurn, managerTurn := other.backlog(baseline), c.backlog(manager)
+	sampleBaseline, sampleManager := other.backlog(baseline), c.backlog(manager)
 	var baselineRates, rates []float64
-	for range (resources - 1) / turnResources {
-		baselineRates, rates = append(baselineRates, baselineTurn()), append(rates, managerTurn())
+	for range (resources - 1) / sampleResources {
+		baselineRates, rates = append(baselineRates, sampleBaseline()), append(rates, sampleManager())
 	}
-	baseline.Kill()
-	other.stop()
+	check(syscall.Kill(baseline.PID(), syscall.SIGCONT))
+	other.awaitReady((resources - 1) % sampleResources)
 	check(syscall.Kill(manager.PID(), syscall.SIGCONT))
-	c.awaitReady((resources - 1) % turnResources)
+	c.awaitReady((resources - 1) % sampleResources)
 	compare("5,000 waiting Edge resources to Ready", perSecond, median(rates), "finalizer and status only", median(baselineRates), atLeast(0.85))
 	writes := c.requests(`resource="edges"`, `verb="PATCH"`) + c.requests(`resource="edges"`, `verb="PUT"`) +
 		c.requests(`group="events.k8s.io"`, `verb="POST"`)
 	state("API writes for each, Events included", "%.2f", writes/resources, atMost(2))
 
-	single := c.createToReady(c.createEdges, resources, resources)
+	c.createToReady(c.createEdges, resources, resources)
 	if peak, ok := peakMiB(manager.PID()); ok {
 		state("the manager's peak resident memory, 10,000 resources", "%.0f MiB", peak, atMost(300))
 	}
-	first := resources
-	batched := medians(func() float64 {
-		first += resources
-		return c.createToReady(c.createSubgraphs, first, resources/subgraphEdges)
-	})
-	compare("5,000 edges as 5 Subgraphs, from creation to Ready", perSecond, batched[0], "as Edge resources", single, atLeast(50))
+	subgraphsOn := func(c *cluster) func() float64 {
+		first := resources
+		return func() float64 {
+			first += resources
+			return c.createToReady(c.createSubgraphs, first, resources/subgraphEdges)
+		}
+	}
+	batched := medians(subgraphsOn(c), subgraphsOn(other))
+	compare("5,000 edges as 5 Subgraphs, from creation to Ready", perSecond, batched[0], "finalizer and status only", batched[1], atLeast(0.85))
 }
 
 // peakMiB returns the most memory that a process has had resident, where /proc tells.
