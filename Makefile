@@ -35,6 +35,7 @@ run: build $(NEEDED_PLANE) ## The same as demo, but stay up until interrupted
 # No result is cached, since Go cannot see what the tests that build and run our programs depend on.
 test: $(NEEDED_PLANE) bin/kube-controller-manager bin/helm ## Run every test, on a real etcd and kube-apiserver
 	go test -count=1 -timeout 30m ./...
+	go -C hack/devtools test -count=1 ./...
 
 test-browser: $(NEEDED_PLANE) ## Test the explorer in a browser; needs Chromium
 	go test -count=1 -timeout 30m -tags browser ./test/browser
@@ -48,6 +49,7 @@ lint-page: hack/web/node_modules ## Lint and type-check the explorer's script; n
 lint: bin/golangci-lint ## Run go vet and golangci-lint
 	go vet -tags browser ./...
 	bin/golangci-lint run ./...
+	cd hack/devtools && go vet ./... && ../../bin/golangci-lint run ./...
 
 generate: bin/controller-gen ## Regenerate deep copies, CRDs, RBAC, the chart's copies and the README's picture
 	bin/controller-gen object paths=./api/...
@@ -57,7 +59,8 @@ generate: bin/controller-gen ## Regenerate deep copies, CRDs, RBAC, the chart's 
 	go run ./cmd/kubectl-ngql --manifests config/samples --space catalog -o svg \
 		'MATCH p = ()-[:owns|depends_on]->() RETURN p' > docs/samples.svg
 
-verify: generate ## Fail if a generated file or a go.mod is stale
+verify: generate build bin/compat ## Fail if a generated file or a go.mod is stale, or if a release's API is broken
+	for record in hack/releases/*/; do bin/compat . "$$record" || exit 1; done
 	go mod tidy -diff
 	@test -z "$$(git status --porcelain)" || { git status --short; echo "Stale files: run make generate and commit."; exit 1; }
 
@@ -92,6 +95,9 @@ bin/kube-apiserver bin/kube-controller-manager bin/kubectl: bin/%: hack/tools/go
 
 bin/controller-gen: hack/devtools/go.mod
 	$(call build-tool,hack/devtools,sigs.k8s.io/controller-tools/cmd/controller-gen)
+
+bin/compat: hack/devtools/go.mod $(wildcard hack/devtools/compat/*.go)
+	go -C hack/devtools build -o '$(CURDIR)/$@' ./compat
 
 bin/golangci-lint: hack/devtools/go.mod
 	$(call build-tool,hack/devtools,github.com/golangci/golangci-lint/v2/cmd/golangci-lint)

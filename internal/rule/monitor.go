@@ -30,7 +30,7 @@ const (
 )
 
 // Monitor keeps the verdicts on Rules current. It has workers and engines of its own, so Rules take
-// no turn from a user's query or from a write.
+// no time from a user's query or from a write.
 type Monitor struct {
 	store       *graphstore.Store
 	watches     *Watches

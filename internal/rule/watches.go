@@ -12,12 +12,12 @@ import (
 // look-ups, however many queries read it.
 type Watches struct {
 	mu      sync.Mutex
-	byTopic map[topic]map[*watch]bool
+	byKey map[watchKey]map[*watch]bool
 }
 
-// topic is something that can change. The zero topic, which every watch has, is everything at once.
-type topic struct {
-	// With neither kind nor schema, the topic is the definitions of the space, or without its name the namespace.
+// watchKey is something that can change. The zero key, which every watch has, is everything at once.
+type watchKey struct {
+	// With neither kind nor schema, it stands for the definitions of the space, or without its name the namespace.
 	space  graphstore.SpaceRef
 	kind   graphstore.SchemaKind
 	schema string
@@ -25,7 +25,7 @@ type topic struct {
 }
 
 type watch struct {
-	topics []topic
+	keys []watchKey
 	wake   func()
 }
 
@@ -33,29 +33,29 @@ type watch struct {
 // covers, or to one of the resources. Call it before each run of the query, so that no change falls in
 // between, and call stop when the answer is no longer wanted. wake must not block, nor use w.
 func (w *Watches) Watch(space graphstore.SpaceRef, reads Reads, wake func(), resources ...graphstore.Owner) (stop func()) {
-	added := &watch{topics: []topic{{}, {space: graphstore.SpaceRef{Namespace: space.Namespace}}, {space: space}}, wake: wake}
+	added := &watch{keys: []watchKey{{}, {space: graphstore.SpaceRef{Namespace: space.Namespace}}, {space: space}}, wake: wake}
 	for _, named := range reads.Named {
-		added.topics = append(added.topics, topic{space: space, schema: named.Name})
+		added.keys = append(added.keys, watchKey{space: space, schema: named.Name})
 	}
 	if reads.AllTags {
-		added.topics = append(added.topics, topic{space: space, kind: graphstore.Tag})
+		added.keys = append(added.keys, watchKey{space: space, kind: graphstore.Tag})
 	}
 	if reads.AllEdgeTypes {
-		added.topics = append(added.topics, topic{space: space, kind: graphstore.EdgeType})
+		added.keys = append(added.keys, watchKey{space: space, kind: graphstore.EdgeType})
 	}
 	for _, owner := range resources {
-		added.topics = append(added.topics, topic{owner: owner})
+		added.keys = append(added.keys, watchKey{owner: owner})
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.byTopic == nil {
-		w.byTopic = map[topic]map[*watch]bool{}
+	if w.byKey == nil {
+		w.byKey = map[watchKey]map[*watch]bool{}
 	}
-	for _, t := range added.topics {
-		if w.byTopic[t] == nil {
-			w.byTopic[t] = map[*watch]bool{}
+	for _, key := range added.keys {
+		if w.byKey[key] == nil {
+			w.byKey[key] = map[*watch]bool{}
 		}
-		w.byTopic[t][added] = true
+		w.byKey[key][added] = true
 	}
 	return func() {
 		w.mu.Lock()
@@ -70,12 +70,12 @@ func (w *Watches) Notify(notice graphstore.Notice) {
 	defer w.mu.Unlock()
 	switch {
 	case notice.Record != nil:
-		w.fire(topic{space: notice.Space, schema: notice.Record.Schema})
-		w.fire(topic{space: notice.Space, kind: notice.Record.Kind()})
+		w.fire(watchKey{space: notice.Space, schema: notice.Record.Schema})
+		w.fire(watchKey{space: notice.Space, kind: notice.Record.Kind()})
 	case notice.Owner != nil:
-		w.fire(topic{owner: *notice.Owner})
+		w.fire(watchKey{owner: *notice.Owner})
 	default:
-		w.fire(topic{space: notice.Space})
+		w.fire(watchKey{space: notice.Space})
 	}
 }
 
@@ -84,17 +84,17 @@ func (w *Watches) NotifyNamespace(namespace string) {
 	w.Notify(graphstore.Notice{Space: graphstore.SpaceRef{Namespace: namespace}})
 }
 
-func (w *Watches) fire(t topic) {
-	for fired := range w.byTopic[t] {
+func (w *Watches) fire(key watchKey) {
+	for fired := range w.byKey[key] {
 		w.remove(fired)
 		fired.wake()
 	}
 }
 
 func (w *Watches) remove(removed *watch) {
-	for _, t := range removed.topics {
-		if delete(w.byTopic[t], removed); len(w.byTopic[t]) == 0 {
-			delete(w.byTopic, t)
+	for _, key := range removed.keys {
+		if delete(w.byKey[key], removed); len(w.byKey[key]) == 0 {
+			delete(w.byKey, key)
 		}
 	}
 }

@@ -43,7 +43,7 @@ func NewWorkers(count int, share float64) *Workers {
 	return &Workers{idle: count, share: share, tenants: map[string]*tenant{}}
 }
 
-// Run calls work when it is the namespace's turn, and returns how long that call took. It fails only
+// Run calls work when the namespace is next, and returns how long that call took. It fails only
 // if ctx ends first.
 func (w *Workers) Run(ctx context.Context, namespace string, work func()) (took time.Duration, err error) {
 	started := make(chan struct{})

@@ -31,6 +31,7 @@ var rows = []struct {
 	{"hops", countThreeHops}, {"lookup", lookUpByIndex}, {"resources", reconcileResources},
 	{"questions", askTenQuestions}, {"peers", askPeers}, {"busy", askBesideWrites}, {"mirror", mirrorLargeCatalog},
 	{"partition", cutOffAMember},
+	{"validate", validateLargeRepositories}, {"shared", declareOneVertex},
 	{"startup", startPlugin},
 	{"rules", judgeSampleRules}, {"many-rules", judgeManyRules},
 }

@@ -113,7 +113,7 @@ func TestEditsCannotGrowASubgraphPastWhatCanBeRebuilt(t *testing.T) {
 	w.expectEventually(allLinks+` | YIELD count(*)`, `6`)
 }
 
-func TestADeletionFinishesHoweverLargeItsHeirs(t *testing.T) {
+func TestADeletionFinishesHoweverMuchItHandsOver(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)
 	var light []string

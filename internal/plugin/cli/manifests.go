@@ -31,25 +31,14 @@ const (
 	exitDiffFailed = 2
 )
 
-// scratchQuota is the most that etcd advises, so that a copy of any live graph fits.
-const scratchQuota = 8 << 30
-
-// scratchStore returns an empty store that discard removes.
-func scratchStore(ctx context.Context) (store *graphstore.Store, discard func(), err error) {
-	dir, err := os.MkdirTemp("", "kubectl-ngql-")
-	if err != nil {
-		return nil, nil, err
-	}
-	server, err := etcd.StartEmbedded(ctx, etcd.EmbeddedConfig{Dir: dir, QuotaBytes: scratchQuota, NoSync: true})
-	if err != nil {
-		return nil, nil, errors.Join(err, os.RemoveAll(dir))
-	}
-	store = graphstore.New(server.Client(), graphstore.Options{})
+// scratchStore returns an empty store in memory.
+func scratchStore() (store *graphstore.Store, discard func()) {
+	client, stop := etcd.InMemory()
+	store = graphstore.New(client, graphstore.Options{})
 	return store, func() {
 		store.Close()
-		server.Close()
-		_ = os.RemoveAll(dir) // It is in the temporary directory, and the command's work is done.
-	}, nil
+		stop()
+	}
 }
 
 // files says which manifests to read.
@@ -88,10 +77,7 @@ func (a *app) openManifests(ctx context.Context) (*place, error) {
 	if named := set.Namespaces(); len(named) == 1 && *a.location.cluster.Namespace == "" {
 		namespace = named[0]
 	}
-	store, discard, err := scratchStore(ctx)
-	if err != nil {
-		return nil, err
-	}
+	store, discard := scratchStore()
 	results, err := set.Apply(ctx, store)
 	if err != nil {
 		discard()
@@ -156,10 +142,7 @@ func (a *app) validate(ctx context.Context, f validateFlags) error {
 	if err != nil {
 		return err
 	}
-	store, discard, err := scratchStore(ctx)
-	if err != nil {
-		return err
-	}
+	store, discard := scratchStore()
 	defer discard()
 	problems, err := set.Validate(ctx, store)
 	if err != nil {
@@ -234,10 +217,7 @@ func (a *app) diff(ctx context.Context, live *place, changed files) error {
 	if err != nil {
 		return err
 	}
-	store, discard, err := scratchStore(ctx)
-	if err != nil {
-		return err
-	}
+	store, discard := scratchStore()
 	defer discard()
 	var liveRules []*v1alpha1.Rule
 	for _, namespace := range set.Namespaces() {
