@@ -33,7 +33,7 @@ type EmbeddedConfig struct {
 	Dir string
 	// QuotaBytes limits the size of the database.
 	QuotaBytes int64
-	// NoSync skips fsync, for tests and throw-away stores.
+	// NoSync skips fsync, for tests.
 	NoSync bool
 
 	retention time.Duration // shortened by tests

@@ -57,7 +57,7 @@ type Engine struct {
 	plain bool
 }
 
-// New reslots an Engine on store.
+// New returns an Engine on store.
 func New(store *graphstore.Store, opts Options) *Engine {
 	limits := Options{
 		MaxRequestBytes: cmp.Or(opts.MaxRequestBytes, defaultMaxRequestBytes),
