@@ -182,7 +182,7 @@ func (r *Resource) builtProblems() (problems []Problem) {
 			}
 			walk(in, field, child.value)
 			isNumber := child.value.Tag == "!!int" || child.value.Tag == "!!float"
-			if !isNumber && !isBareDate(child.value) || r.layerOf(field) != in {
+			if !isNumber && !isBareDate(child.value) || r.layerOf(field).root != in.root {
 				continue
 			}
 			if !isNumber {
