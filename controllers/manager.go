@@ -26,6 +26,7 @@ import (
 
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
+	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/resource"
 	"github.com/asterism-graph/asterism/internal/rule"
 )
@@ -61,6 +62,15 @@ type Options struct {
 	RuleChanged func(name types.NamespacedName, rule *v1alpha1.Rule)
 	// RuleRan, if set, is called with the time that each run of a Rule's query took.
 	RuleRan func(time.Duration)
+	// QueryTimeout, QueryMaxRows and QueryMaxMemory, in bytes, bound each query of a Rule or a Projection.
+	// With 0, they are 10 s, a million rows and 128 MiB.
+	QueryTimeout   time.Duration
+	QueryMaxRows   int
+	QueryMaxMemory int64
+}
+
+func (o Options) queryLimits() query.Options {
+	return query.Options{Timeout: o.QueryTimeout, MaxRows: o.QueryMaxRows, MaxMemory: o.QueryMaxMemory}
 }
 
 // NewManager returns a manager that runs the controllers. It sets the scheme and the cache's

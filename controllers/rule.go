@@ -61,7 +61,7 @@ func addRuleController(mgr manager.Manager, opts Options, life *lifecycle, watch
 	life.namespaceChanged = append(life.namespaceChanged, watches.NotifyNamespace)
 	r := &ruleReconciler{
 		opts: opts, life: life, client: mgr.GetClient(), events: mgr.GetEventRecorder("asterism"),
-		monitor:      rule.NewMonitor(opts.Store, watches, opts.RuleRan),
+		monitor:      rule.NewMonitor(opts.Store, opts.queryLimits(), watches, opts.RuleRan),
 		dependencies: &ruleDependencies{live: mgr.GetAPIReader(), informers: mgr.GetCache(), watches: watches, isWatched: map[string]bool{}},
 		rules:        map[types.NamespacedName]*monitoredRule{},
 	}

@@ -29,6 +29,10 @@ persistence:
 
 query:
   enabled: true
+  # The limits on each query, a Rule's too. With null, they are the manager's defaults: 10s, 1000000 and 128Mi.
+  timeout: null
+  maxRows: null
+  maxMemory: null
 
 metrics:
   enabled: true

@@ -16,6 +16,7 @@ import (
 	metricsserver "sigs.k8s.io/controller-runtime/pkg/metrics/server"
 
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/query/limits"
 	"github.com/asterism-graph/asterism/internal/queryapi"
 )
 
@@ -24,6 +25,7 @@ const off = "0"
 
 type flags struct {
 	etcd                    etcd.Flags
+	limits                  limits.Flags
 	log                     zap.Options
 	leaderElect             bool
 	leaderElectionNamespace string
@@ -39,6 +41,7 @@ type flags struct {
 
 func (f *flags) addTo(fs *pflag.FlagSet) {
 	f.etcd.AddTo(fs)
+	f.limits.AddTo(fs)
 	fs.BoolVar(&f.leaderElect, "leader-elect", false, "Run the controllers only while holding a lease, for several replicas on an external etcd")
 	fs.StringVar(&f.leaderElectionNamespace, "leader-election-namespace", "", "Namespace of the lease (default: the pod's, or else default)")
 	fs.StringVar(&f.probeAddress, "health-probe-bind-address", ":8081", "Address of /healthz and /readyz; 0 is off")
@@ -66,7 +69,7 @@ func (f *flags) check(log logr.Logger) error {
 	case f.etcd.DataDir != "" && len(f.etcd.Endpoints) > 0:
 		log.Info("Warning: --data-dir is ignored, since --etcd-endpoints names the store; a graph in that directory is not served", "dataDir", f.etcd.DataDir)
 	}
-	return nil
+	return f.limits.Check()
 }
 
 func (f *flags) managerOptions() manager.Options {

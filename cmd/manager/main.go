@@ -66,10 +66,11 @@ func run(ctx context.Context, f flags) error {
 		return err
 	}
 
-	rules := measured.Rules()
+	rules, limits := measured.Rules(), f.limits.Options()
 	mgr, err := controllers.NewManager(config, f.managerOptions(), controllers.Options{
 		Store: store, MirrorBytes: f.mirrorBytes, Superseded: measured.Superseded, DriftCorrected: measured.DriftCorrected,
 		RuleChanged: rules.Changed, RuleRan: rules.Ran, DeletionGracePeriod: f.deletionGracePeriod,
+		QueryTimeout: limits.Timeout, QueryMaxRows: limits.MaxRows, QueryMaxMemory: limits.MaxMemory,
 	})
 	if err != nil {
 		return err
@@ -78,7 +79,7 @@ func run(ctx context.Context, f flags) error {
 	if f.queryAddress != off {
 		server, err := queryapi.New(queryapi.Config{
 			BindAddress: f.queryAddress, RESTConfig: config, Store: store,
-			Engine: query.New(store, query.Options{}), ObserveQuery: measured.ObserveQuery, StreamsPerUser: f.streamsPerUser,
+			Engine: query.New(store, limits), ObserveQuery: measured.ObserveQuery, StreamsPerUser: f.streamsPerUser,
 		})
 		if err == nil {
 			err = mgr.Add(server)

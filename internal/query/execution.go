@@ -183,7 +183,7 @@ func (x *execution) collect(p *exec.Plan) (*Result, error) {
 	held := x.Reserve()
 	return result, p.Rows(func(r exec.Row) error {
 		if len(result.Rows) == x.maxRows {
-			return diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the result has more than %d rows; narrow it with WHERE or LIMIT", x.maxRows)
+			return diag.Errorf(diag.LimitExceeded, diag.Pos{}, "the result has more than %d rows; narrow it with WHERE or LIMIT, or raise --query-max-rows", x.maxRows)
 		}
 		result.Rows = append(result.Rows, slices.Clone(r))
 		return held.Add(value.SizeOfAll(r))

@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"time"
@@ -45,13 +46,14 @@ type lane struct {
 }
 
 // NewMonitor returns a Monitor that watches wakes. ran, if set, is told how long each query took.
-func NewMonitor(store *graphstore.Store, watches *Watches, ran func(time.Duration)) *Monitor {
-	processors := runtime.GOMAXPROCS(0)
+func NewMonitor(store *graphstore.Store, limits query.Options, watches *Watches, ran func(time.Duration)) *Monitor {
+	processors, timeout := runtime.GOMAXPROCS(0), cmp.Or(limits.Timeout, query.DefaultTimeout)
 	newLane := func(count int, share float64, limit time.Duration) lane {
-		return lane{NewWorkers(count, share*float64(processors)), query.New(store, query.Options{MaxConcurrent: count, Timeout: limit})}
+		limits.MaxConcurrent, limits.Timeout = count, limit
+		return lane{NewWorkers(count, share*float64(processors)), query.New(store, limits)}
 	}
 	// Each query may take its whole memory limit, so there are few workers on any machine.
-	return &Monitor{store, watches, newLane(2, quickShare, quickLimit), newLane(1, slowShare, query.DefaultTimeout), ran}
+	return &Monitor{store, watches, newLane(2, quickShare, min(quickLimit, timeout)), newLane(1, slowShare, timeout), ran}
 }
 
 // Gate says whether a Rule may be judged. An error with a graphstore.Reason is the verdict; after any

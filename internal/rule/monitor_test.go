@@ -9,6 +9,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/must"
+	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/rule"
 )
 
@@ -23,7 +24,7 @@ func (g graph) monitor(ran func(time.Duration)) func(text string) func() []rule.
 		_ = g.store.Follow(ctx, graphstore.FollowOptions{MirrorBytes: 1 << 30, Notify: func(n graphstore.Notice) { watches.Notify(n); isLoaded.Store(true) }})
 	})
 	must.Await(g.t, "the store is followed", isLoaded.Load)
-	m := rule.NewMonitor(g.store, &watches, ran)
+	m := rule.NewMonitor(g.store, query.Options{}, &watches, ran)
 	return func(text string) func() []rule.Verdict {
 		var mu sync.Mutex
 		var verdicts []rule.Verdict

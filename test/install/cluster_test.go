@@ -123,6 +123,7 @@ func TestTheManagerJudgesItsFlags(t *testing.T) {
 	for args, want := range map[string]string{
 		"--data-dir=unused --etcd-endpoints=127.0.0.1:1": "--data-dir is ignored",
 		"--deletion-grace-period=-1s":                    "cannot be negative",
+		"--query-max-memory=512":                         "give it a unit",
 		"--query-streams-per-user=0":                     "at least 1",
 	} {
 		// A manager with no cluster stops by itself.

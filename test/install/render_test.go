@@ -65,7 +65,8 @@ func TestChartAndKustomizationsAgree(t *testing.T) {
 func TestChartValues(t *testing.T) {
 	const external = "etcd.endpoints={https://a:2379,https://b:2379},"
 	for values, test := range map[string]struct{ has, lacks []string }{
-		"crds.install=false":             {lacks: []string{"CustomResourceDefinition"}},
+		"crds.install=false": {lacks: []string{"CustomResourceDefinition"}},
+		"query.timeout=30s,query.maxRows=5000000,query.maxMemory=1Gi": {has: []string{"--query-timeout=30s", "--query-max-rows=5000000", "--query-max-memory=1Gi"}},
 		"replicas=0":                     {has: []string{"replicas: 0"}},
 		"persistence.existingClaim=mine": {[]string{`claimName: "mine"`}, []string{"kind: PersistentVolumeClaim"}},
 		"image.repository=a/b,image.tag=v1,nodeSelector.disk=ssd": {has: []string{`image: "a/b:v1"`, `nodeSelector: {"disk":"ssd"}`}},
@@ -88,6 +89,7 @@ func TestChartRefusesBadValues(t *testing.T) {
 		"replicas=2":                     "set etcd.endpoints for more replicas",
 		"etcd.tlsSecret=a":               "are for an external etcd",
 		"etcd.endpoints={a},etcd.user=b": "go together",
+		"query.maxMemory=lots":           "maxMemory",
 		"etcd.endpoint=a":                "'endpoint' not allowed",
 	} {
 		if _, err := output(template(t, values)); err == nil || !strings.Contains(err.Error(), want) {

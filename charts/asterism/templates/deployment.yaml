@@ -82,6 +82,15 @@ spec:
             {{- with $etcd.quotaBytes }}
             - --etcd-quota-bytes={{ int64 . }}
             {{- end }}
+            {{- with .Values.query.timeout }}
+            - --query-timeout={{ . }}
+            {{- end }}
+            {{- with .Values.query.maxRows }}
+            - --query-max-rows={{ int64 . }}
+            {{- end }}
+            {{- with .Values.query.maxMemory }}
+            - --query-max-memory={{ . }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}
             {{- end }}

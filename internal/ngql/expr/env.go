@@ -147,9 +147,17 @@ func (e *Env) Release(bytes int64) { e.held -= bytes }
 
 func (e *Env) fits(added int64) bool {
 	if e.scratch+e.held > e.maxMemory {
-		e.exceed("this needs more than %d MiB of memory; narrow it with WHERE, fewer steps or LIMIT", e.maxMemory>>20)
+		e.exceedMemory()
 	}
 	return e.Tick(1 + added/(4*value.SlotBytes))
+}
+
+func (e *Env) exceedMemory() {
+	cure := "narrow it with WHERE, fewer steps or LIMIT, or raise --query-max-memory"
+	if e.maxSteps != math.MaxInt64 {
+		cure = "that is the limit in a write, so simplify it"
+	}
+	e.exceed("this needs more than %d MiB of memory; %s", e.maxMemory>>20, cure)
 }
 
 // reserveString accounts for a string that is about to be built.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,7 @@ import (
 	"github.com/asterism-graph/asterism/internal/etcd"
 	"github.com/asterism-graph/asterism/internal/plugin/manifest"
 	"github.com/asterism-graph/asterism/internal/query"
+	"github.com/asterism-graph/asterism/internal/query/limits"
 	"github.com/asterism-graph/asterism/internal/queryapi/client"
 	"github.com/asterism-graph/asterism/internal/version"
 )
@@ -40,6 +42,10 @@ type location struct {
 	kustomizations []string
 	// recipes are added to the manifests.
 	recipes []string
+	// limits bound the queries that run in this process.
+	limits limits.Flags
+	// judgesRules says that some do, even if the graph is in a cluster.
+	judgesRules bool
 }
 
 func (l *location) addTo(flags *pflag.FlagSet) {
@@ -51,6 +57,7 @@ func (l *location) addTo(flags *pflag.FlagSet) {
 	})
 	flags.Lookup("namespace").Usage = `Namespace of the space (default: the context's, or "default")`
 	l.etcd.AddTo(flags)
+	l.limits.AddTo(flags)
 	flags.StringArrayVar(&l.manifests, "manifests", nil, "Work on a throw-away graph made from this file or directory of manifests")
 	flags.StringArrayVarP(&l.kustomizations, "kustomize", "k", nil, "Work on a throw-away graph made by building this kustomization directory")
 }
@@ -91,8 +98,11 @@ func (l *location) check(flags *pflag.FlagSet) (err error) {
 		if strings.HasPrefix(f.Name, "etcd-") && !l.direct() {
 			err = fmt.Errorf("--%s needs --etcd-endpoints or --data-dir", f.Name)
 		}
+		if slices.Contains(limits.Names, f.Name) && !l.direct() && !l.offline() && !l.judgesRules {
+			err = fmt.Errorf("through a cluster the manager runs the queries, so --%s belongs among its flags", f.Name)
+		}
 	})
-	return err
+	return cmp.Or(err, l.limits.Check())
 }
 
 // place is a store or a cluster that has been opened.
@@ -134,11 +144,11 @@ func (a *app) open(ctx context.Context, flags *pflag.FlagSet) (*place, error) {
 	if err != nil {
 		return nil, err
 	}
-	return localPlace(store, l.directNamespace(), closeStore), nil
+	return l.localPlace(store, l.directNamespace(), closeStore), nil
 }
 
-func localPlace(store *graphstore.Store, namespace string, closeStore func()) *place {
-	engine := query.New(store, query.Options{})
+func (l *location) localPlace(store *graphstore.Store, namespace string, closeStore func()) *place {
+	engine := query.New(store, l.limits.Options())
 	return &place{namespace: namespace, close: closeStore, in: func(namespace string) backend.Backend {
 		return &backend.Local{Store: store, Engine: engine, Namespace: namespace}
 	}}

@@ -49,7 +49,10 @@ type files struct {
 }
 
 func (a *app) loadManifests(ctx context.Context, from files, namespace string) (*manifest.Set, error) {
-	opts := manifest.Options{Namespace: namespace, Encoding: a.encoding, Kustomizations: from.kustomizations, Recipes: a.location.recipes}
+	if err := a.location.limits.Check(); err != nil {
+		return nil, err
+	}
+	opts := manifest.Options{Limits: a.location.limits.Options(), Namespace: namespace, Encoding: a.encoding, Kustomizations: from.kustomizations, Recipes: a.location.recipes}
 	opts.RecipesReadAllNamespaces, opts.ObjectsArePartial = *a.location.cluster.Namespace == "" && !from.arePartial, from.arePartial
 	if slices.Contains(from.paths, stdinName) {
 		stdin := a.stdin(ctx)
@@ -84,7 +87,7 @@ func (a *app) openManifests(ctx context.Context) (*place, error) {
 		return nil, err
 	}
 	a.noteObjectProblems(set)
-	opened := localPlace(store, namespace, discard)
+	opened := a.location.localPlace(store, namespace, discard)
 	opened.rules, opened.set = rulesOfFiles(set), set
 	for _, result := range results {
 		if !result.Ready() {
@@ -197,6 +200,7 @@ The exit code is 0 if nothing would change, 1 if something would, and 2 after an
   kubectl ngql diff -k ./overlays/prod --kustomize-base ../main/overlays/prod`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return interruptible(cmd.Context(), func(ctx context.Context) error {
+				a.location.judgesRules = true
 				live, err := a.open(ctx, cmd.Flags())
 				if err != nil {
 					return err

@@ -22,7 +22,7 @@ type ViolationChange struct {
 
 // judgeLive judges Rules that stand in a cluster, where what they depend on has had its time.
 func (r *run) judgeLive(ctx context.Context, rules []*v1alpha1.Rule) ([]judgement, error) {
-	return judge(ctx, r.store, rules, func(*v1alpha1.Rule) error { return nil })
+	return judge(ctx, r.store, r.limits, rules, func(*v1alpha1.Rule) error { return nil })
 }
 
 // addViolations judges the Rules again, once the files have been applied. A live Rule that is not

@@ -20,6 +20,7 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/plugin/recipe"
 	"github.com/asterism-graph/asterism/internal/plugin/textfile"
+	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/resource"
 )
 
@@ -39,6 +40,8 @@ type Options struct {
 	RecipesReadAllNamespaces bool
 	// ObjectsArePartial says that the live graph may have objects that the files lack, so Diff keeps their records.
 	ObjectsArePartial bool
+	// Limits bound each query of a Rule or a Projection.
+	Limits query.Options
 }
 
 // Load reads files, and the .yaml, .yml and .json files at any depth of directories. It keeps other
@@ -48,7 +51,7 @@ type Options struct {
 // What is wrong inside a file is kept for Validate. The error is for a path that cannot be read, and
 // for finding nothing at all, so that a check of the wrong directory cannot pass.
 func Load(paths []string, opts Options) (*Set, error) {
-	l := loader{Options: opts, set: &Set{byOwner: map[graphstore.Owner]*Resource{}}, seen: map[string]bool{}, patchedBy: map[string]string{}}
+	l := loader{Options: opts, set: &Set{byOwner: map[graphstore.Owner]*Resource{}, limits: opts.Limits}, seen: map[string]bool{}, patchedBy: map[string]string{}}
 	for _, path := range paths {
 		if err := l.loadPath(path); err != nil {
 			return nil, err

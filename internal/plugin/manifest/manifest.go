@@ -21,6 +21,7 @@ import (
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/internal/resource"
 )
 
@@ -33,6 +34,7 @@ type Set struct {
 
 	byOwner  map[graphstore.Owner]*Resource
 	problems []Problem
+	limits   query.Options
 	// others holds the documents that are no resources of ours, and unreadable those that do not parse.
 	// passedOver has the problems of those among them that a Projection might have wanted.
 	others            []otherDocument

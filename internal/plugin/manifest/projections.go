@@ -78,7 +78,7 @@ func (r *run) showRows(ctx context.Context, p *projected, obj *v1alpha1.Projecti
 	if err := projection.Cycle(obj, r.projections()); err != nil {
 		return err
 	}
-	rows, err := p.Rows(ctx, query.New(r.store, query.Options{}))
+	rows, err := p.Rows(ctx, query.New(r.store, r.limits))
 	if err == nil {
 		p.Replace(rows)
 	}

@@ -40,12 +40,12 @@ type judgement struct {
 
 // judge judges Rules on the store as it stands. unmet returns the error of a Rule whose dependsOn
 // holds it back. The error is for a store that fails.
-func judge(ctx context.Context, store *graphstore.Store, rules []*v1alpha1.Rule, unmet func(*v1alpha1.Rule) error) ([]judgement, error) {
+func judge(ctx context.Context, store *graphstore.Store, limits query.Options, rules []*v1alpha1.Rule, unmet func(*v1alpha1.Rule) error) ([]judgement, error) {
 	if len(rules) == 0 {
 		return nil, nil
 	}
 	defer loadMirror(ctx, store)()
-	engine := query.New(store, query.Options{})
+	engine := query.New(store, limits)
 	judgements := make([]judgement, len(rules))
 	for i, obj := range rules {
 		j := &judgements[i]
@@ -92,7 +92,7 @@ func (r *run) judgeRules(ctx context.Context) ([]judgement, error) {
 			rules = append(rules, res.Object.(*v1alpha1.Rule))
 		}
 	}
-	return judge(ctx, r.store, rules, func(obj *v1alpha1.Rule) error {
+	return judge(ctx, r.store, r.limits, rules, func(obj *v1alpha1.Rule) error {
 		awaited, err := r.versions(ctx, resource.SpecOf(obj).Dependencies())
 		for _, version := range awaited {
 			if dependency := r.byOwner[version.Owner]; dependency == nil || r.outcomes[dependency].Err != nil {

@@ -37,7 +37,7 @@ func (x *Session) Classify(err error, pos diag.Pos) *diag.Error {
 			explained.Pos = inner.Pos
 		}
 	case errors.Is(context.Cause(x.Ctx), errTimeLimit) && x.Snapshot != nil || errors.Is(err, errTimeLimit):
-		explained = diag.Errorf(diag.LimitExceeded, pos, "the query ran for more than %s; narrow it with WHERE, fewer steps or LIMIT", x.Timeout)
+		explained = diag.Errorf(diag.LimitExceeded, pos, "the query ran for more than %s; narrow it with WHERE, fewer steps or LIMIT, or raise --query-timeout", x.Timeout)
 	case known:
 		explained.Reason = reason
 	case x.caller.Err() != nil:
