@@ -114,7 +114,7 @@ func TestProfileCountsRows(t *testing.T) {
 	result := mustRun(t, query.New(newShop(t), query.Options{}), `PROFILE MATCH (s:service) WHERE s.service.tier == 1 RETURN count(*)`)
 	var got []string
 	for _, row := range result.Rows {
-		got = append(got, fmt.Sprint(row[1], row[3]))
+		got = append(got, fmt.Sprint(row[1], " ", row[3]))
 	}
 	if want := `[step operator detail rows ms] ["Scan" 5 "Fetch" 5 "Filter" 2 "Aggregate" 1]`; fmt.Sprint(result.Columns, got) != want {
 		t.Errorf("got %v %v, want %s", result.Columns, got, want)
