@@ -54,6 +54,14 @@ func (p *pass) finalize(ctx context.Context) (wait time.Duration, err error) {
 	return 0, p.removeFinalizer(ctx)
 }
 
+// addFinalizer must come before the first write to the store, or a deletion could leave that behind.
+func (p *pass) addFinalizer(ctx context.Context) error {
+	if hasFinalizer(p.obj) {
+		return nil
+	}
+	return p.patchFinalizers(ctx, append(slices.Clone(p.obj.GetFinalizers()), v1alpha1.Finalizer))
+}
+
 func (p *pass) removeFinalizer(ctx context.Context) error {
 	return p.patchFinalizers(ctx, slices.DeleteFunc(slices.Clone(p.obj.GetFinalizers()), func(f string) bool { return f == v1alpha1.Finalizer }))
 }

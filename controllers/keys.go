@@ -40,7 +40,7 @@ func receiptKey(owner graphstore.Owner) watchKey {
 }
 
 // In the cluster: one resource, the tenant of a namespace, the resources that name a UID as their
-// owner, and those that use or define a space, a tag or an edge type.
+// owner, the Projections of a namespace, and the resources that use or define a space, a tag or an edge type.
 
 func resourceKey(owner graphstore.Owner) watchKey {
 	return newKey("resource", owner.Namespace, owner.Kind, owner.Name)
@@ -49,6 +49,8 @@ func resourceKey(owner graphstore.Owner) watchKey {
 func namespaceKey(namespace string) watchKey { return newKey("namespace", namespace) }
 
 func dependentsKey(uid types.UID) watchKey { return newKey("dependents", string(uid)) }
+
+func projectionsKey(namespace string) watchKey { return newKey("projections", namespace) }
 
 func definitionKey(space graphstore.SpaceRef, definition resource.Definition) watchKey {
 	return newKey("definition", space.Namespace, space.Name, definition.Kind, definition.Name)

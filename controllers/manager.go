@@ -4,6 +4,8 @@
 // copies the receipt into the status; what a resource means is decided in the store's transaction.
 // A resource is woken by a change to something that its last reconcile looked at. Only a deleted one
 // polls, in memory, while it waits for a successor.
+//
+// A Projection goes through the same reconciler, one batch of objects at a time. A Rule has its own.
 package controllers
 
 import (
@@ -33,7 +35,7 @@ import (
 
 // +kubebuilder:rbac:groups=graph.asterism.dev,resources=graphspaces;tags;edgetypes;vertices;edges;subgraphs,verbs=get;list;watch;patch
 // +kubebuilder:rbac:groups=graph.asterism.dev,resources=graphspaces/status;tags/status;edgetypes/status;vertices/status;edges/status;subgraphs/status,verbs=patch
-// +kubebuilder:rbac:groups=apiextensions.k8s.io,resources=customresourcedefinitions,verbs=get,resourceNames=graphspaces.graph.asterism.dev;tags.graph.asterism.dev;edgetypes.graph.asterism.dev;vertices.graph.asterism.dev;edges.graph.asterism.dev;subgraphs.graph.asterism.dev
+// +kubebuilder:rbac:groups=apiextensions.k8s.io,resources=customresourcedefinitions,verbs=get
 // +kubebuilder:rbac:groups=events.k8s.io,resources=events,verbs=create;patch
 
 const (
@@ -62,6 +64,8 @@ type Options struct {
 	RuleChanged func(name types.NamespacedName, rule *v1alpha1.Rule)
 	// RuleRan, if set, is called with the time that each run of a Rule's query took.
 	RuleRan func(time.Duration)
+	// ProjectionChanged, if set, is called with the status of a Projection, or with nil once it is gone.
+	ProjectionChanged func(name types.NamespacedName, status *v1alpha1.ProjectionStatus)
 	// QueryTimeout, QueryMaxRows and QueryMaxMemory, in bytes, bound each query of a Rule or a Projection.
 	// With 0, they are 10 s, a million rows and 128 MiB.
 	QueryTimeout   time.Duration
@@ -91,18 +95,25 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 	if err != nil {
 		return nil, err
 	}
-	for _, kind := range resource.Kinds {
+	watches := &rule.Watches{}
+	projected := newProjections(mgr, opts, index, watches)
+	for _, kind := range resource.AllKinds {
 		r := &reconciler{
 			kind: kind, opts: opts, index: index, life: life,
 			client: mgr.GetClient(), live: mgr.GetAPIReader(), events: mgr.GetEventRecorder("asterism"),
 		}
-		if err := r.addTo(mgr); err != nil {
+		switch kind.Name {
+		case v1alpha1.RuleKind:
+			err = addRuleController(mgr, opts, life, watches)
+		case v1alpha1.ProjectionKind:
+			r.projections = projected
+			err = r.addTo(mgr, source.Func(projected.start))
+		default:
+			err = r.addTo(mgr)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("setting up the %s controller: %w", kind.Name, err)
 		}
-	}
-	watches := &rule.Watches{}
-	if err := addRuleController(mgr, opts, life, watches); err != nil {
-		return nil, fmt.Errorf("setting up the Rule controller: %w", err)
 	}
 	return mgr, mgr.Add(storeWatch{opts.Store, graphstore.FollowOptions{
 		MirrorBytes: opts.MirrorBytes,
@@ -111,6 +122,7 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 				return // the others would take it for a change to everything
 			}
 			index.storeChanged(notice)
+			projected.storeChanged(notice)
 			watches.Notify(notice)
 		},
 		Interrupted: func(err error) {
@@ -120,13 +132,18 @@ func NewManager(config *rest.Config, managerOptions manager.Options, opts Option
 	}})
 }
 
-func (r *reconciler) addTo(mgr manager.Manager) error {
+func (r *reconciler) addTo(mgr manager.Manager, sources ...source.Source) error {
 	c, err := controller.New(strings.ToLower(r.kind.Name), mgr, controller.Options{
 		Reconciler: r, MaxConcurrentReconciles: workers, CacheSyncTimeout: crdPatience, UsePriorityQueue: new(true),
 		RateLimiter: workqueue.NewTypedItemExponentialFailureRateLimiter[reconcile.Request](minRetryPause, maxRetryPause),
 	})
 	if err != nil {
 		return err
+	}
+	for _, s := range sources {
+		if err := c.Watch(s); err != nil {
+			return err
+		}
 	}
 	return c.Watch(source.Kind[client.Object](independentCache{mgr.GetCache()}, r.kind.New(), clusterWatch{r.index}))
 }

@@ -92,17 +92,13 @@ func (l *lifecycle) observe(obj v1alpha1.Object) {
 	}
 }
 
-// isUntried reports whether the status leaves it open that the resource is about to write. The
-// reconciler of resource.Kinds also calls tried, so for those only Ready counts here.
+// isUntried reports whether the status leaves it open that the resource is about to write. Its
+// reconciler also calls tried, so only Ready counts here.
 func isUntried(spec resource.Spec, status *v1alpha1.Status) bool {
 	if spec.Version.Kind == v1alpha1.RuleKind {
 		return false
 	}
-	if status.ObservedGeneration != spec.Version.Generation {
-		return true
-	}
-	isApplied := slices.ContainsFunc(resource.Kinds, func(k resource.Kind) bool { return k.Name == spec.Version.Kind })
-	return isApplied && !meta.IsStatusConditionTrue(status.Conditions, v1alpha1.ReadyCondition)
+	return status.ObservedGeneration != spec.Version.Generation || !meta.IsStatusConditionTrue(status.Conditions, v1alpha1.ReadyCondition)
 }
 
 func (l *lifecycle) forget(owner graphstore.Owner) {

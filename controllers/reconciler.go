@@ -2,7 +2,6 @@ package controllers
 
 import (
 	"context"
-	"slices"
 
 	"k8s.io/client-go/tools/events"
 	"sigs.k8s.io/controller-runtime/pkg/client"
@@ -22,6 +21,8 @@ type reconciler struct {
 	client client.Client // reads from the cache
 	live   client.Reader
 	events events.EventRecorder
+	// projections is set if the kind is Projection.
+	projections *projections
 }
 
 // pass is one reconcile of one resource.
@@ -45,7 +46,9 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 		return reconcile.Result{}, err
 	}
 	if obj == nil {
-		r.index.forget(owner)
+		if r.index.forget(owner); r.projections != nil {
+			r.projections.forget(owner)
+		}
 		return reconcile.Result{}, nil
 	}
 	if !r.index.begin(owner, obj.GetResourceVersion()) {
@@ -57,9 +60,12 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	p := &pass{reconciler: r, obj: obj, spec: resource.SpecOf(obj).WithCachedItems(), owner: owner, resourceVersion: obj.GetResourceVersion()}
 	p.spec.Version.IsCurrent = p.isCurrent
 	var result reconcile.Result
-	if obj.GetDeletionTimestamp() == nil {
+	switch {
+	case r.projections != nil:
+		result.RequeueAfter, err = p.project(ctx)
+	case obj.GetDeletionTimestamp() == nil:
 		err = p.apply(ctx)
-	} else if hasFinalizer(obj) {
+	case hasFinalizer(obj):
 		result.RequeueAfter, err = p.finalize(ctx)
 	}
 	if arrival != nil && (p.wasTried || isRefusal(err)) {
@@ -83,11 +89,8 @@ func (p *pass) apply(ctx context.Context) error {
 	if size := sizeOf(p.obj); size > resource.MaxObjectBytes {
 		return p.refuseOversized(ctx, size)
 	}
-	// The finalizer comes before the first write to the store, or a deletion could leave that behind.
-	if !hasFinalizer(p.obj) {
-		if err := p.patchFinalizers(ctx, append(slices.Clone(p.obj.GetFinalizers()), v1alpha1.Finalizer)); err != nil {
-			return err
-		}
+	if err := p.addFinalizer(ctx); err != nil {
+		return err
 	}
 	keys := keysToApply(p.spec)
 	p.index.listen(p.owner, keys)

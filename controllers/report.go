@@ -26,12 +26,7 @@ var statusEquality = conversion.EqualitiesOrDie(
 // report writes the status if it has changed. Events are for what a person may want to look into,
 // so a resource that simply succeeds costs two API writes: its finalizer and its status.
 func (p *pass) report(ctx context.Context, outcome resource.Outcome) error {
-	if corrected := len(outcome.Receipt.Corrected); corrected > 0 {
-		p.reportCorrections(outcome.Corrections())
-		if p.opts.DriftCorrected != nil {
-			p.opts.DriftCorrected(corrected)
-		}
-	}
+	p.reportCorrections(outcome)
 	old := *p.obj.GetStatus()
 	status := outcome.Status(old, p.obj.GetGeneration())
 	if statusEquality.DeepEqual(old, status) {
@@ -71,7 +66,14 @@ func (p *pass) announce(outcome resource.Outcome, old, status v1alpha1.Status) {
 
 // reportCorrections names the records in the Event's related object too. The recorder merges Events
 // that differ only in their note, and a correction leaves the resource's version as it is.
-func (p *pass) reportCorrections(records string) {
+func (p *pass) reportCorrections(outcome resource.Outcome) {
+	if len(outcome.Receipt.Corrected) == 0 {
+		return
+	}
+	if p.opts.DriftCorrected != nil {
+		p.opts.DriftCorrected(len(outcome.Receipt.Corrected))
+	}
+	records := outcome.Corrections()
 	related := &corev1.ObjectReference{
 		APIVersion: v1alpha1.GroupVersion.String(), Kind: p.owner.Kind, Namespace: p.owner.Namespace, Name: p.owner.Name,
 		UID: p.obj.GetUID(), FieldPath: "spec{" + resource.Shorten(records) + "}",
@@ -110,8 +112,6 @@ func patch[T []string | v1alpha1.Status | v1alpha1.ProjectionStatus](ctx context
 		return err
 	}
 	p.resourceVersion = metadata.ResourceVersion
-	if p.index != nil { // Projections have other ways of being woken
-		p.index.patched(p.owner, p.resourceVersion)
-	}
+	p.index.patched(p.owner, p.resourceVersion)
 	return nil
 }

@@ -71,6 +71,7 @@ func run(ctx context.Context, f flags) error {
 		Store: store, MirrorBytes: f.mirrorBytes, Superseded: measured.Superseded, DriftCorrected: measured.DriftCorrected,
 		RuleChanged: rules.Changed, RuleRan: rules.Ran, DeletionGracePeriod: f.deletionGracePeriod,
 		QueryTimeout: limits.Timeout, QueryMaxRows: limits.MaxRows, QueryMaxMemory: limits.MaxMemory,
+		ProjectionChanged: measured.Projections().Changed,
 	})
 	if err != nil {
 		return err

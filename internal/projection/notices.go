@@ -169,7 +169,7 @@ func (s *Syncer) check(ctx context.Context, snapshot *graphstore.Snapshot) error
 	default:
 		s.mismatches = nil
 	}
-	s.mustCheck = false
+	s.mustCheck = len(s.mismatches) > 0 // the caller may know of a new schema before its notice comes
 	return nil
 }
 

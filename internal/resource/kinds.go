@@ -40,6 +40,7 @@ var Kinds = []Kind{
 // AllKinds adds the kinds that have an evaluator of their own.
 var AllKinds = slices.Concat(Kinds, []Kind{
 	{v1alpha1.RuleKind, "rules", func() v1alpha1.Object { return &v1alpha1.Rule{} }, func() List { return &v1alpha1.RuleList{} }},
+	{v1alpha1.ProjectionKind, "projections", func() v1alpha1.Object { return &v1alpha1.Projection{} }, func() List { return &v1alpha1.ProjectionList{} }},
 })
 
 // KindNamed returns the kind of that name.
@@ -66,6 +67,8 @@ type Spec struct {
 	schema   *v1alpha1.SchemaSpec
 	vertices []v1alpha1.VertexItem
 	edges    []v1alpha1.EdgeItem
+	// projection is set for a Projection, which has no items of its own.
+	projection *v1alpha1.ProjectionSpec
 	// items, if set, stands in for the work of Items.
 	items func() ([]Item, error)
 }
@@ -88,6 +91,9 @@ func SpecOf(obj v1alpha1.Object) Spec {
 		s = writeSpec(v1alpha1.EdgeKind, obj.Spec.WriteSpec, nil, []v1alpha1.EdgeItem{obj.Spec.EdgeItem})
 	case *v1alpha1.Subgraph:
 		s = writeSpec(v1alpha1.SubgraphKind, obj.Spec.WriteSpec, obj.Spec.Vertices, obj.Spec.Edges)
+	case *v1alpha1.Projection:
+		s = writeSpec(v1alpha1.ProjectionKind, obj.Spec.WriteSpec, nil, nil)
+		s.projection = &obj.Spec
 	case *v1alpha1.Rule:
 		s = Spec{DependsOn: obj.Spec.DependsOn}
 		s.Version.Kind, s.Space.Name = v1alpha1.RuleKind, obj.Spec.Space

@@ -28,6 +28,16 @@ func (s Spec) Uses() []Definition {
 	for _, edge := range s.edges {
 		used[Definition{v1alpha1.EdgeTypeKind, edge.Type}] = true
 	}
+	if s.projection != nil {
+		for _, vertex := range s.projection.Vertices {
+			for tag := range vertex.Tags {
+				used[Definition{v1alpha1.TagKind, tag}] = true
+			}
+		}
+		for _, edge := range s.projection.Edges {
+			used[Definition{v1alpha1.EdgeTypeKind, edge.Type}] = true
+		}
+	}
 	return slices.Collect(maps.Keys(used))
 }
 

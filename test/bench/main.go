@@ -34,6 +34,7 @@ var rows = []struct {
 	{"validate", validateLargeRepositories}, {"shared", declareOneVertex},
 	{"startup", startPlugin},
 	{"rules", judgeSampleRules}, {"many-rules", judgeManyRules},
+	{"first-sync", syncFirstListing}, {"projected", changeOneOfMany}, {"backstage", projectBackstageFiles},
 }
 
 // roleEnv makes this program one of the other processes that a row needs.

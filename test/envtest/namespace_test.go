@@ -50,6 +50,7 @@ func TestTheNextTenantWaitsForAnAdministrator(t *testing.T) {
 			// The newcomer can neither read the counter nor destroy it.
 			w.expectContains(ready(w.settle("Edge/peek", increment, "NamespaceReplaced")).Message, "kubectl ngql namespace adopt "+w.namespace)
 			w.settle("Rule/peek", `query: "LOOKUP ON link YIELD link.n", severity: Warning`, "NamespaceReplaced")
+			w.settle("Projection/peek", `from: {query: "LOOKUP ON link YIELD link.n AS n"}`, "NamespaceReplaced")
 			w.settle("GraphSpace/g", `vidType: FIXED_STRING(16), deletionPolicy: Delete`, "NamespaceReplaced")
 			w.mustKubectl("", "patch", "graphspace", "g", "--type=merge", "-p", `{"metadata": {"finalizers": ["`+v1alpha1.Finalizer+`"]}}`)
 			w.delete("GraphSpace/g")

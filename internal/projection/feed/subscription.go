@@ -30,7 +30,7 @@ type pending struct {
 	changed map[string]bool
 }
 
-func (f *Feeds) subscribe(ctx context.Context, p *v1alpha1.Projection, to *projection.Syncer, wake func()) (*subscription, error) {
+func (f *Feeds) subscribe(ctx context.Context, p *v1alpha1.Projection, to *projection.Syncer, wake func()) (Feed, error) {
 	source := to.Source()
 	key := watchKey{serviceaccount.MakeUsername(p.Namespace, p.Spec.ServiceAccountName), source.Kind, source.Namespace, source.Selector.String()}
 	f.mu.Lock()

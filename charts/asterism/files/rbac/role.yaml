@@ -12,14 +12,15 @@ rules:
   verbs:
   - get
 - apiGroups:
-  - apiextensions.k8s.io
+  - ""
   resourceNames:
-  - edges.graph.asterism.dev
-  - edgetypes.graph.asterism.dev
-  - graphspaces.graph.asterism.dev
-  - subgraphs.graph.asterism.dev
-  - tags.graph.asterism.dev
-  - vertices.graph.asterism.dev
+  - asterism-reader
+  resources:
+  - serviceaccounts
+  verbs:
+  - impersonate
+- apiGroups:
+  - apiextensions.k8s.io
   resources:
   - customresourcedefinitions
   verbs:
@@ -36,6 +37,7 @@ rules:
   resources:
   - edges
   - edgetypes
+  - projections
   - subgraphs
   - tags
   - vertices
@@ -51,6 +53,7 @@ rules:
   - edges/status
   - edgetypes/status
   - graphspaces/status
+  - projections/status
   - rules/status
   - subgraphs/status
   - tags/status
@@ -66,12 +69,6 @@ rules:
   - list
   - patch
   - watch
-- apiGroups:
-  - graph.asterism.dev
-  resources:
-  - projections
-  verbs:
-  - delete
 - apiGroups:
   - graph.asterism.dev
   resources:
