@@ -97,7 +97,7 @@ func TestEvaluation(t *testing.T) {
 
 func TestCycle(t *testing.T) {
 	reader := func(name, reads, writes string) *v1alpha1.Projection {
-		return parseProjection(t, name, fmt.Sprintf(`{from: {query: "MATCH (a:t)-[%s]->(:t) RETURN id(a) AS a"}, edges: [{type: %s, src: object.a, dst: object.a}]}`, reads, writes))
+		return parseProjection(t, name, fmt.Sprintf(`{from: {query: "MATCH (a:t)-[%s]->(:t) RETURN id(a) AS a"}, edges: [{type: %q, src: object.a, dst: object.a}]}`, reads, writes))
 	}
 	elsewhere := reader("elsewhere", ":z", "x")
 	elsewhere.Spec.Space = "another"

@@ -69,7 +69,7 @@ func (s *Syncer) Run(ctx context.Context, after []graphstore.Version) error {
 // Release is the Step of a deleted Projection: it gives up all records by the deletion policy, and
 // last the Projection's own receipt.
 func (s *Syncer) Release(ctx context.Context) (hasMore bool, err error) {
-	if !s.isListed {
+	if !s.isListed || s.seen > 0 {
 		s.Replace(nil)
 	}
 	if err := s.catchUp(ctx); err != nil {
