@@ -47,7 +47,7 @@ type projectionSync struct {
 
 func newProjections(mgr manager.Manager, opts Options, index *wakeIndex, watches *rule.Watches) *projections {
 	return &projections{
-		opts: opts, index: index, feeds: feed.New(mgr.GetConfig(), mgr.GetAPIReader(), opts.Store, watches),
+		opts: opts, index: index, feeds: feed.New(mgr.GetConfig(), mgr.GetAPIReader(), opts.Store, watches, opts.queryLimits()),
 		syncs: map[string]map[string]*projectionSync{},
 	}
 }

@@ -47,10 +47,11 @@ type Feeds struct {
 }
 
 // New returns Feeds. config and live are the manager's own, and changes is told of the store's notices.
-func New(config *rest.Config, live client.Reader, store *graphstore.Store, changes *rule.Watches) *Feeds {
+func New(config *rest.Config, live client.Reader, store *graphstore.Store, changes *rule.Watches, limits query.Options) *Feeds {
+	limits.MaxConcurrent = queryWorkers
 	return &Feeds{
 		config: config, live: live, changes: changes, watches: map[watchKey]*watch{},
-		engine:  query.New(store, query.Options{MaxConcurrent: queryWorkers}),
+		engine:  query.New(store, limits),
 		workers: rule.NewWorkers(queryWorkers, queryShare*float64(runtime.GOMAXPROCS(0))),
 	}
 }
