@@ -32,7 +32,7 @@ var rows = []struct {
 	{"questions", askTenQuestions}, {"peers", askPeers}, {"busy", askBesideWrites}, {"mirror", mirrorLargeCatalog},
 	{"partition", cutOffAMember},
 	{"validate", validateLargeRepositories}, {"shared", declareOneVertex},
-	{"startup", startPlugin},
+	{"startup", startPlugin}, {"explorer", explore},
 	{"rules", judgeSampleRules}, {"many-rules", judgeManyRules},
 	{"first-sync", syncFirstListing}, {"projected", changeOneOfMany}, {"backstage", projectBackstageFiles},
 }

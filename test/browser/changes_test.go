@@ -18,7 +18,7 @@ metadata: {name: billing}
 spec:
   space: catalog
   vertices: [{vid: billing, tags: {service: {}}}]
-  edges: [{type: depends_on, src: billing, dst: ledger-db}]
+  edges: [{type: depends_on, src: billing, dst: invoices-db}]
 `
 
 func TestItFollowsFilesAndAViolationLeadsToItsVertex(t *testing.T) {
@@ -27,17 +27,17 @@ func TestItFollowsFilesAndAViolationLeadsToItsVertex(t *testing.T) {
 	p.expectDrawn(everything...)
 
 	file := writeFile(t, dir, "billing.yaml", billing)
-	p.expectDrawn(append([]string{"billing", "ledger-db"}, everything...)...)
-	p.expect(".node:has(rect[stroke-dasharray]) .name", "ledger-db")
+	p.expectDrawn(append([]string{"billing", "invoices-db"}, everything...)...)
+	p.expect(".node:has(rect[stroke-dasharray]) .name", "invoices-db")
 	p.expectIn(".legend", "no such vertex")
 	p.expect(".node:has(.flag) .name", "billing")
 	p.click("#rules a", "billing has no owner")
-	p.expectDrawn("billing", "ledger-db")
+	p.expectDrawn("billing", "invoices-db")
 	p.expectIn("#details", "services-have-owners: billing has no owner", file+":6")
 
 	writeFile(t, dir, "billing.yaml", billing+"  colour: red\n")
 	p.expectIn("#banners", "The files have an error", file+":8")
-	p.expectDrawn("billing", "ledger-db")
+	p.expectDrawn("billing", "invoices-db")
 
 	must.Succeed(t, os.Remove(file))
 	p.expect("#banners .banner")

@@ -202,10 +202,10 @@ func (l *loader) write(ctx context.Context, rows []pending) error {
 
 func (l *loader) warn(line int, message string) { l.Report(Problem{Line: line, Message: message}) }
 
-// warnOnce gives the first warning on a topic, where one for each row would bury the others.
-func (l *loader) warnOnce(topic string, line int, message string) {
-	if !l.warned[topic] {
-		l.warned[topic] = true
+// warnOnce gives the first warning of a kind, where one for each row would bury the others.
+func (l *loader) warnOnce(kind string, line int, message string) {
+	if !l.warned[kind] {
+		l.warned[kind] = true
 		l.warn(line, message)
 	}
 }
