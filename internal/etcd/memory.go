@@ -9,6 +9,7 @@ import (
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
 	"go.etcd.io/etcd/server/v3/etcdserver/txn"
+	"go.etcd.io/etcd/server/v3/lease"
 	"go.etcd.io/etcd/server/v3/storage/mvcc"
 	"go.uber.org/zap"
 	"google.golang.org/grpc"
@@ -18,7 +19,7 @@ import (
 // its raft log and its database file. It starts at once, and stop discards it. It keeps all its
 // history, enforces no quota, and has reads, writes and watches only.
 func InMemory() (client *clientv3.Client, stop func()) {
-	store := mvcc.New(zap.NewNop(), &memoryBackend{}, nil, mvcc.StoreConfig{})
+	store := mvcc.New(zap.NewNop(), &memoryBackend{}, &lease.FakeLessor{}, mvcc.StoreConfig{})
 	client = clientv3.NewCtxClient(context.Background())
 	client.KV = memoryKV{clientv3.NewKVFromKVClient(&memoryServer{store: store}, nil), store}
 	client.Watcher = &memoryWatcher{store: store}
