@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
@@ -76,10 +77,18 @@ func recordOf(schema string, properties value.Map, names []string) record {
 	r := record{Schema: schema}
 	for _, name := range names {
 		if v, ok := properties[name]; ok {
-			r.Properties = append(r.Properties, property{name, value.Text(v), value.IsAbsent(v)})
+			r.Properties = append(r.Properties, property{name, propertyText(v), value.IsAbsent(v)})
 		}
 	}
 	return r
+}
+
+// propertyText leaves out the zeros with which nGQL pads a duration.
+func propertyText(v value.Value) string {
+	if d, ok := v.(value.Duration); ok && d != (value.Duration{}) {
+		return strings.NewReplacer("P0MT", "PT", "T0.000000000S", "", ".000000000S", "S").Replace(d.String())
+	}
+	return value.Text(v)
 }
 
 func (s *space) record(ctx context.Context, key graphstore.Key, properties value.Map) (record, error) {

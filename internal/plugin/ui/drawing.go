@@ -32,6 +32,8 @@ type shape struct {
 	Tag      string   `json:"tag,omitempty"`
 	EdgeType string   `json:"edgeType,omitempty"`
 	Query    string   `json:"query,omitempty"`
+	// IsSubject marks a vertex that the view is about.
+	IsSubject bool `json:"isSubject,omitempty"`
 	// Details are for a file, which has no server to ask.
 	Details *details `json:"details,omitempty"`
 }
@@ -53,7 +55,7 @@ func newDrawing(ctx context.Context, p *render.Picture) (*drawing, error) {
 	d := &drawing{SVG: svg.String(), Nodes: make([]shape, len(p.Nodes)), Links: make([]shape, len(p.Links)), Legend: []legendEntry{}}
 	for i, n := range p.Nodes {
 		if d.Nodes[i].Name = strings.TrimSuffix(n.Name+", "+n.Caption, ", "); n.Vertex != nil {
-			d.Nodes[i].Vertex = idOf(n.Vertex.VID)
+			d.Nodes[i].Vertex, d.Nodes[i].IsSubject = idOf(n.Vertex.VID), n.Emphasised
 		}
 	}
 	for i, l := range p.Links {

@@ -11,15 +11,16 @@ const (
 	// maxSpans bounds the layers that all links together cross. The time of a layered layout grows
 	// steeply with it, and cannot be interrupted; at this bound it is a fraction of a second.
 	maxSpans = 900
-	// maxLayeredHeight is the height at which text that is fitted to a screen gets too small to read.
-	maxLayeredHeight = 1900
 	// airyBoxes is the most boxes that fit a screen with room to spare between them.
 	airyBoxes = 15
+	// layerGap is the space between two layers, beside the labels of links.
+	layerGap = 60
 )
 
-// layer arranges the part in layers, and reports whether that gave a drawing that can be read.
+// layer arranges the part in layers with Dagre, and reports whether it could.
 func (p *part) layer() bool {
-	if p.spans() > maxSpans {
+	fans, boxes, links := p.fans()
+	if spans(links) > maxSpans {
 		return false
 	}
 	loops := map[*Box]float64{}
@@ -30,24 +31,23 @@ func (p *part) layer() bool {
 	if len(p.boxes) <= airyBoxes {
 		gap = 32
 	}
-	name := func(box *Box) string { return "n" + strconv.Itoa(p.index[box]) }
-	g := dagro.NewGraph(dagro.GraphOptions{Multigraph: true}).SetGraph(dagro.Attrs{"rankdir": "LR", "nodesep": gap, "edgesep": gap / 2, "ranksep": 60})
-	nodes, edges := make([]dagro.Attrs, len(p.boxes)), make([]dagro.Attrs, len(p.links))
-	for i, box := range p.boxes {
-		nodes[i] = dagro.Attrs{"width": box.Width, "height": box.Height + 2*loops[box]*loopHeight}
-		g.SetNode(name(box), nodes[i])
+	g := dagro.NewGraph(dagro.GraphOptions{Multigraph: true}).SetGraph(dagro.Attrs{"rankdir": "LR", "nodesep": gap, "edgesep": gap / 2, "ranksep": layerGap})
+	names, nodes, edges := map[*Box]string{}, make([]dagro.Attrs, len(boxes)), make([]dagro.Attrs, len(links))
+	for i, box := range boxes {
+		names[box], nodes[i] = "n"+strconv.Itoa(i), dagro.Attrs{"width": box.Width, "height": box.Height + 2*loops[box]*loopHeight}
+		g.SetNode(names[box], nodes[i])
 	}
-	for i, l := range p.links {
-		edges[i] = dagro.Attrs{"width": max(l.LabelSize.Width, 1), "height": max(l.LabelSize.Height, 1), "labelpos": "c"}
-		g.SetEdge(name(l.From), name(l.To), edges[i], "e"+strconv.Itoa(i))
+	for i, l := range links {
+		edges[i] = dagro.Attrs{"width": max(l.labelRoom().Width, 1), "height": max(l.labelRoom().Height, 1), "labelpos": "c"}
+		g.SetEdge(names[l.From], names[l.To], edges[i], "e"+strconv.Itoa(i))
 	}
 	if dagro.Layout(g) != nil {
 		return false
 	}
-	for i, box := range p.boxes {
+	for i, box := range boxes {
 		box.Centre = position(nodes[i])
 	}
-	for i, l := range p.links {
+	for i, l := range links {
 		points, _ := edges[i]["points"].([]dagro.Point)
 		if len(points) < 3 {
 			return false
@@ -55,9 +55,17 @@ func (p *part) layer() bool {
 		l.Label = position(edges[i])
 		l.Curve = smooth(l.waypoints(points[1 : len(points)-1]))
 	}
-	// A coordinate that is not a number fails this too.
-	_, size := p.bounds()
-	return size.Height <= max(maxLayeredHeight, size.Width/screenAspect)
+	for _, f := range fans {
+		f.unfold()
+	}
+	return !math.IsNaN(p.scaleOnScreen())
+}
+
+func (l *Link) labelRoom() Size {
+	if l.Crowded {
+		return Size{}
+	}
+	return l.LabelSize
 }
 
 func position(attrs dagro.Attrs) Point {
@@ -67,9 +75,9 @@ func position(attrs dagro.Attrs) Point {
 }
 
 // spans estimates how many layers the links cross, by putting each box before all that it leads to.
-func (p *part) spans() (total int) {
+func spans(links []*Link) (total int) {
 	targets := map[*Box][]*Box{}
-	for _, l := range p.links {
+	for _, l := range links {
 		targets[l.From] = append(targets[l.From], l.To)
 	}
 	layers := map[*Box]int{}
@@ -83,7 +91,7 @@ func (p *part) spans() (total int) {
 		}
 		return layers[box]
 	}
-	for _, l := range p.links {
+	for _, l := range links {
 		span := layerOf(l.From) - layerOf(l.To)
 		total += max(span, -span, 1)
 	}
@@ -95,7 +103,7 @@ func (l *Link) waypoints(bends []dagro.Point) []Point {
 	forward := math.Copysign(1, l.To.Centre.X-l.From.Centre.X)
 	points := []Point{l.From.side(Point(bends[0]))}
 	for _, bend := range bends {
-		if point := Point(bend); point == l.Label && l.LabelSize.Width > 0 {
+		if point := Point(bend); point == l.Label && l.labelRoom().Width > 0 {
 			run := Point{forward * l.LabelSize.Width / 4, 0}
 			points = append(points, point.minus(run), point.plus(run))
 		} else {

@@ -14,8 +14,15 @@ import (
 const (
 	// partGap is the space between connected parts, and around the whole.
 	partGap = 28
-	// screenAspect is the ratio of width to height that parts are packed towards.
-	screenAspect = 1.5
+	// The screen that a drawing should be readable on.
+	screenWidth, screenHeight = 1000.0, 600.0
+	screenAspect              = screenWidth / screenHeight
+	// readableScale is the scale below which text takes an effort to read.
+	readableScale = 0.5
+	// layersWorth is how much smaller a drawing may be for being in layers, which show the direction of links.
+	layersWorth = 1.5
+	// labelledLinks is the most links in a part whose labels are more help than clutter.
+	labelledLinks = 60
 	// loopHeight is how far each further link from a box to itself rises.
 	loopHeight = 24
 )
@@ -121,8 +128,8 @@ func (p *part) arrange(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if len(p.boxes) > 1 && !p.layer() {
-		if err := p.spread(ctx); err != nil {
+	if len(p.boxes) > 1 {
+		if err := p.layerOrSpread(ctx); err != nil {
 			return err
 		}
 	}
@@ -132,9 +139,54 @@ func (p *part) arrange(ctx context.Context) error {
 		top, rise := l.From.Centre.minus(Point{0, l.From.Height / 2}), drawn[l.From]*loopHeight
 		reach := 4 * rise / 3 // A curve gets three quarters of the way to its control points.
 		l.Curve = []Point{top.plus(Point{-14, 0}), top.plus(Point{-14 - rise, -reach}), top.plus(Point{14 + rise, -reach}), top.plus(Point{14, 0})}
-		l.Label = top.minus(Point{0, rise})
+		l.Label = top.minus(Point{0, rise + l.LabelSize.Height/2 + 1})
 	}
 	return nil
+}
+
+// layerOrSpread prefers layers, unless spreading is much easier to read on a screen.
+func (p *part) layerOrSpread(ctx context.Context) error {
+	for _, l := range p.links {
+		l.Crowded = len(p.links) > labelledLinks
+	}
+	if !p.layer() {
+		return p.spread(ctx)
+	}
+	layered := p.scaleOnScreen()
+	if layered >= readableScale {
+		return nil
+	}
+	restore := p.save()
+	err := p.spread(ctx)
+	if err == nil && p.scaleOnScreen() < layered*layersWorth {
+		restore()
+	}
+	return err
+}
+
+// scaleOnScreen returns the scale at which the part fits the screen.
+func (p *part) scaleOnScreen() float64 {
+	_, size := p.bounds()
+	return min(screenWidth/size.Width, screenHeight/size.Height)
+}
+
+// save returns a function that puts the boxes and links back where they are now.
+func (p *part) save() (restore func()) {
+	boxes, links := make([]Box, len(p.boxes)), make([]Link, len(p.links))
+	for i, box := range p.boxes {
+		boxes[i] = *box
+	}
+	for i, l := range p.links {
+		links[i] = *l
+	}
+	return func() {
+		for i, box := range p.boxes {
+			*box = boxes[i]
+		}
+		for i, l := range p.links {
+			*l = links[i]
+		}
+	}
 }
 
 // bounds returns the top left corner and the size of all that the part draws.
@@ -147,7 +199,7 @@ func (p *part) bounds() (Point, Size) {
 	for _, box := range p.boxes {
 		cover(box.Centre, box.Size)
 	}
-	for _, l := range slices.Concat(p.links, p.loops) {
+	for _, l := range p.routed() {
 		cover(l.Label, l.LabelSize)
 		for _, point := range l.Curve {
 			cover(point, Size{})
@@ -156,11 +208,16 @@ func (p *part) bounds() (Point, Size) {
 	return low, Size{high.X - low.X, high.Y - low.Y}
 }
 
+// routed returns the links and loops that have their curves.
+func (p *part) routed() []*Link {
+	return slices.DeleteFunc(slices.Concat(p.links, p.loops), func(l *Link) bool { return l.Curve == nil })
+}
+
 func (p *part) move(by Point) {
 	for _, box := range p.boxes {
 		box.Centre = box.Centre.plus(by)
 	}
-	for _, l := range slices.Concat(p.links, p.loops) {
+	for _, l := range p.routed() {
 		l.Label = l.Label.plus(by)
 		for i := range l.Curve {
 			l.Curve[i] = l.Curve[i].plus(by)

@@ -28,7 +28,7 @@ func TestBoxesNeverOverlapAndLinksMeetThem(t *testing.T) {
 		d := p.minus(b.Centre)
 		return math.Abs(max(math.Abs(d.X)-b.Width/2, math.Abs(d.Y)-b.Height/2)) < 0.01
 	}
-	for seed, size := range [][2]int{{0, 0}, {1, 2}, {2, 6}, {5, 20}, {12, 14}, {30, 0}, {30, 45}, {100, 80}, {300, 1200}} {
+	for seed, size := range [][2]int{{0, 0}, {1, 2}, {2, 6}, {5, 20}, {12, 14}, {30, 0}, {30, 45}, {60, 55}, {100, 80}, {300, 1200}} {
 		boxes, links := randomGraph(uint64(seed), size[0], size[1])
 		whole := must.Get(Arrange(t.Context(), boxes, links))
 		for i, a := range boxes {
@@ -65,6 +65,29 @@ func TestASmallGraphReadsFromLeftToRight(t *testing.T) {
 	for _, l := range links {
 		if l.From.Centre.X >= l.To.Centre.X {
 			t.Errorf("%v is not left of %v", l.From, l.To)
+		}
+	}
+}
+
+func TestTheLinksOfAFanPassBetweenItsLeaves(t *testing.T) {
+	boxes, links := star(41)
+	for _, l := range links[20:] {
+		l.From, l.To = l.To, l.From
+	}
+	if whole := must.Get(Arrange(t.Context(), boxes, links)); whole.Height > 20*40 {
+		t.Errorf("the drawing is %v, as tall as one column", whole)
+	}
+	for _, l := range links {
+		start, end := l.Curve[0], l.Curve[len(l.Curve)-1]
+		if start.X != l.From.Centre.X+l.From.Width/2 || end.X != l.To.Centre.X-l.To.Width/2 {
+			t.Errorf("the curve %v does not lead rightwards from %v to %v", l.Curve, l.From, l.To)
+		}
+		for _, box := range boxes {
+			for _, point := range l.Curve {
+				if d := point.minus(box.Centre); math.Abs(d.X) < box.Width/2 && math.Abs(d.Y) < box.Height/2 {
+					t.Errorf("the curve %v crosses %v", l.Curve, box)
+				}
+			}
 		}
 	}
 }

@@ -13,8 +13,6 @@ const (
 	roomPerBox = 3.2
 	// boxGap is the least space between two boxes.
 	boxGap = 14
-	// labelledLinks is the most links whose labels can be read with no room kept for them.
-	labelledLinks = 60
 	// parallelGap is the space between two links that join the same boxes.
 	parallelGap = 22
 )
@@ -157,7 +155,6 @@ func (p *part) joinDirectly() {
 		third := end.minus(start).times(1.0 / 3)
 		l.Curve = []Point{start, start.plus(third).plus(aside), end.minus(third).plus(aside), end}
 		l.Label = start.plus(end).times(0.5).plus(aside.times(0.75))
-		l.Crowded = len(p.links) > labelledLinks
 	}
 }
 

@@ -98,7 +98,8 @@ export class Canvas {
       item.element.classList.toggle("selected", item === this.#selected);
       item.element.classList.toggle("near", near.has(item));
     }
-    this.#svg.classList.toggle("focusing", Boolean(this.#selected));
+    // All of a drawing is about its subject, so nothing fades around that.
+    this.#svg.classList.toggle("focusing", Boolean(this.#selected && !this.#selected.shape.isSubject));
     if (this.#selected && !this.#selected.shape.ends) this.#reveal(this.#selected);
     return Boolean(this.#selected);
   }

@@ -14,6 +14,7 @@
  * @property {string} name
  * @property {number[]} [ends]
  * @property {string} [vertex]
+ * @property {boolean} [isSubject]
  * @property {EdgeRef} [edge]
  * @property {string} [tag]
  * @property {string} [edgeType]
