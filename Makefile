@@ -54,6 +54,7 @@ lint: bin/golangci-lint ## Run go vet and golangci-lint
 generate: bin/controller-gen ## Regenerate deep copies, CRDs, RBAC, the chart's copies and the README's picture
 	bin/controller-gen object paths=./api/...
 	bin/controller-gen crd paths=./api/... output:crd:dir=config/crd
+	hack/default-tags.sh
 	bin/controller-gen rbac:roleName=asterism-manager paths=./controllers/... output:rbac:dir=config/rbac
 	hack/sync-chart.sh
 	go run ./cmd/kubectl-ngql --manifests config/samples --space catalog -o svg \

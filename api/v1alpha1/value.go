@@ -27,10 +27,6 @@ type VID struct {
 
 // Properties holds values by property name.
 //
-// ---
-// It is atomic because server-side apply otherwise leaves a null where the last value was removed.
-//
-// +mapType=atomic
 // +kubebuilder:validation:Type=object
 // +kubebuilder:pruning:PreserveUnknownFields
 type Properties map[string]Value

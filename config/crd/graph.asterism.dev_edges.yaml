@@ -134,7 +134,6 @@ spec:
                   {expr: ...} with an nGQL expression that is evaluated once.
                 nullable: true
                 type: object
-                x-kubernetes-map-type: atomic
                 x-kubernetes-preserve-unknown-fields: true
               rank:
                 description: Rank tells apart the edges of one type between the same

@@ -45,6 +45,16 @@ func TestServerSideApplyMayRemoveTheLastOfAnything(t *testing.T) {
 	}
 }
 
+func TestTwoFieldManagersMayShareTheProperties(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	for manager, property := range map[string]string{"git": "cores: 8", "inventory": "role: big"} {
+		w.mustKubectl(manifest("Vertex/h", `vid: h, tags: {host: {`+property+`}}`), "apply", "--server-side", "--field-manager", manager, "-f", "-")
+	}
+	w.allReady()
+	w.expect(`FETCH PROP ON host "h" YIELD host.role + toString(host.cores)`, `"big8"`)
+}
+
 // The kustomization is built by the real kubectl, which also spells the unquoted date anew.
 func TestRenamedSamplesKeepTheirReferences(t *testing.T) {
 	t.Parallel()

@@ -131,7 +131,6 @@ spec:
                         {expr: ...} with an nGQL expression that is evaluated once.
                       nullable: true
                       type: object
-                      x-kubernetes-map-type: atomic
                       x-kubernetes-preserve-unknown-fields: true
                     rank:
                       description: Rank tells apart the edges of one type between
@@ -260,8 +259,8 @@ spec:
                       type: boolean
                     tags:
                       additionalProperties:
+                        default: {}
                         type: object
-                        x-kubernetes-map-type: atomic
                         x-kubernetes-preserve-unknown-fields: true
                       description: |-
                         Tags gives the properties of each tag, by the tag's nGQL name; write {} for none. Each replaces

@@ -124,8 +124,8 @@ spec:
                 type: string
               tags:
                 additionalProperties:
+                  default: {}
                   type: object
-                  x-kubernetes-map-type: atomic
                   x-kubernetes-preserve-unknown-fields: true
                 description: |-
                   Tags gives the properties of each tag, by the tag's nGQL name; write {} for none. Each replaces
