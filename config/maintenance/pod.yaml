@@ -1,5 +1,5 @@
 # Holds the embedded etcd's volume while the manager is stopped, so that tar can copy a store in or
-# out. The manager's own image has no shell. See "Back up and restore" in docs/operations.md.
+# out. The manager's own image has no shell. See "The whole of an embedded store" in docs/backup.md.
 apiVersion: v1
 kind: Pod
 metadata:
