@@ -54,6 +54,9 @@ func (a *app) loadManifests(ctx context.Context, from files, namespace string) (
 	}
 	opts := manifest.Options{Limits: a.location.limits.Options(), Namespace: namespace, Encoding: a.encoding, Kustomizations: from.kustomizations, Recipes: a.location.recipes}
 	opts.RecipesReadAllNamespaces, opts.ObjectsArePartial = *a.location.cluster.Namespace == "" && !from.arePartial, from.arePartial
+	if isTerminal(a.errOut) {
+		opts.Progress = (&progress{terminal: a.errOut, patience: briefWork}).report
+	}
 	if slices.Contains(from.paths, stdinName) {
 		stdin := a.stdin(ctx)
 		defer stdin.Close()

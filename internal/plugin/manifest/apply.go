@@ -72,6 +72,7 @@ func (r *run) results() []Result {
 }
 
 func (r *run) applyAll(ctx context.Context) error {
+	defer r.progress(applyingTask, len(r.Resources), len(r.Resources))
 	definitions, writes := r.order()
 	if err := r.settle(ctx, definitions); err != nil {
 		return err
@@ -160,6 +161,9 @@ func (r *run) noticeDisplaced(ctx context.Context, resources []*Resource) error 
 }
 
 func (r *run) attempt(ctx context.Context, res *Resource) (resource.State, error) {
+	if _, isRepeated := r.outcomes[res]; !isRepeated {
+		r.progress(applyingTask, len(r.outcomes), len(r.Resources))
+	}
 	after, err := r.versions(ctx, res.spec.Dependencies())
 	if err != nil {
 		return 0, err

@@ -42,7 +42,15 @@ type Options struct {
 	ObjectsArePartial bool
 	// Limits bound each query of a Rule or a Projection.
 	Limits query.Options
+	// Progress, if set, is told how far each task of Load and of the Set is. The total is -1 while it is
+	// unknown. A task's last call, even after an error, has done equal to total.
+	Progress func(task string, done, total int)
 }
+
+const (
+	readingTask  = "Reading documents"
+	applyingTask = "Applying resources"
+)
 
 // Load reads files, and the .yaml, .yml and .json files at any depth of directories. It keeps other
 // kinds of resource for the Projections. Within a directory it passes over hidden entries, kustomization
@@ -51,7 +59,12 @@ type Options struct {
 // What is wrong inside a file is kept for Validate. The error is for a path that cannot be read, and
 // for finding nothing at all, so that a check of the wrong directory cannot pass.
 func Load(paths []string, opts Options) (*Set, error) {
-	l := loader{Options: opts, set: &Set{byOwner: map[graphstore.Owner]*Resource{}, limits: opts.Limits}, seen: map[string]bool{}, patchedBy: map[string]string{}}
+	if opts.Progress == nil {
+		opts.Progress = func(string, int, int) {}
+	}
+	l := loader{Options: opts, seen: map[string]bool{}, patchedBy: map[string]string{}}
+	l.set = &Set{byOwner: map[graphstore.Owner]*Resource{}, limits: opts.Limits, progress: opts.Progress}
+	defer func() { l.Progress(readingTask, l.documents, l.documents) }()
 	for _, path := range paths {
 		if err := l.loadPath(path); err != nil {
 			return nil, err
@@ -86,6 +99,7 @@ type loader struct {
 	seen map[string]bool
 	// patchedBy has, for each file that is a patch, the directory of its kustomization.
 	patchedBy map[string]string
+	documents int
 }
 
 func (l *loader) loadPath(path string) error {
@@ -177,6 +191,8 @@ func (l *loader) loadDocument(file string, doc document) {
 		}
 		return
 	}
+	l.documents++
+	l.Progress(readingTask, l.documents, -1)
 	content := &unstructured.Unstructured{Object: doc.content}
 	kind, field, mistake := identify(content)
 	if mistake != "" {

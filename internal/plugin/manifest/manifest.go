@@ -35,6 +35,7 @@ type Set struct {
 	byOwner  map[graphstore.Owner]*Resource
 	problems []Problem
 	limits   query.Options
+	progress func(task string, done, total int)
 	// others holds the documents that are no resources of ours, and unreadable those that do not parse.
 	// passedOver has the problems of those among them that a Projection might have wanted.
 	others            []otherDocument

@@ -51,7 +51,7 @@ func (l *loader) loadRecipes() error {
 		if err != nil {
 			return err
 		}
-		own := loader{Options: l.Options, set: &Set{byOwner: map[graphstore.Owner]*Resource{}}}
+		own := loader{Options: l.Options, documents: l.documents, set: &Set{byOwner: map[graphstore.Owner]*Resource{}}}
 		own.Encoding = ""
 		if err := own.loadText("recipe:"+name, text, true); err != nil {
 			return err
