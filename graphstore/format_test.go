@@ -12,12 +12,14 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 )
 
-// The files in testdata/format1 were written by format 1, and must open in every later version.
+// Each directory in testdata was written by the format that it names, and must open in every later version.
 // A new format gets a new directory; these are never written again.
 var writeFixtures = flag.String("write-fixtures", "", "new directory for a store and a backup in the present format")
 
-func fixture(t testing.TB, name string) []byte {
-	content, err := os.ReadFile(filepath.Join("testdata", "format1", name))
+func fixture(t testing.TB, name string) []byte { return fixtureOf(t, "format1", name) }
+
+func fixtureOf(t testing.TB, format, name string) []byte {
+	content, err := os.ReadFile(filepath.Join("testdata", format, name))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -87,10 +89,42 @@ func (r *rig) verifyFixture() {
 	r.sound()
 }
 
+// What format 2 added has a namespace of its own: lists and sets, and a record with many declarations.
+var format2Space = SpaceRef{"later", "graph"}
+
+const format2Declarers = 20
+
+func (r *rig) format2Declarer(i int) Resource {
+	return r.resourceWith(fmt.Sprint("r", i), declaration(vkey("t", "shared"), Int(i), false))
+}
+
+func (r *rig) fillFormat2() {
+	r.ref = format2Space
+	r.createSpace(FixedString(16), "tag t: n int", "tag many: l list<string>, s set<int64>")
+	r.write(Insert{Key: vkey("many", "a"), Values: vals{"l": List{String("b"), String("a"), String("b")}, "s": List{Int(2), Int(1), Int(2)}}})
+	for i := range format2Declarers {
+		r.apply(r.format2Declarer(i))
+	}
+}
+
+// verifyFormat2 deletes the declarers from the winner down, so that each older declaration is read.
+func (r *rig) verifyFormat2() {
+	r.ref = format2Space
+	r.sound()
+	r.equal(r.show(vkey("many", "a")), fmt.Sprint([]Value{List{String("b"), String("a"), String("b")}, Set{Int(1), Int(2)}}))
+	for i := format2Declarers - 1; i >= 0; i-- {
+		r.equal(r.show(vkey("t", "shared")), fmt.Sprintf("[%d]", i))
+		r.ok(nil, r.Release(r.ctx, r.format2Declarer(i).Version, ""))
+	}
+	r.equal(r.show(vkey("t", "shared")), "none")
+}
+
 func TestThePresentFormatHoldsTheFixture(t *testing.T) {
 	r := emptyRig(t).quietly()
 	r.fillFixture()
 	r.verifyFixture()
+	r.fillFormat2()
+	defer r.verifyFormat2()
 	if *writeFixtures == "" {
 		return
 	}
@@ -105,8 +139,10 @@ func TestThePresentFormatHoldsTheFixture(t *testing.T) {
 	r.ok(nil, os.WriteFile(filepath.Join(*writeFixtures, "backup"), r.backup(""), 0o644))
 }
 
-func (r *rig) loadFixture() {
-	for line := range strings.Lines(string(fixture(r.t, "store.txt"))) {
+func (r *rig) loadFixture() { r.loadStore(fixture(r.t, "store.txt")) }
+
+func (r *rig) loadStore(pairs []byte) {
+	for line := range strings.Lines(string(pairs)) {
 		var key, value string
 		r.ok(fmt.Sscanf(line, "%q %q", &key, &value))
 		r.ok(r.raw.Put(r.ctx, key, value))
@@ -123,6 +159,20 @@ func TestABackupOfFormat1Restores(t *testing.T) {
 	r := emptyRig(t).quietly()
 	r.ok(nil, r.restore(fixture(t, "backup")))
 	r.verifyFixture()
+}
+
+func TestAStoreOfFormat2Opens(t *testing.T) {
+	r := emptyRig(t).quietly()
+	r.loadStore(fixtureOf(t, "format2", "store.txt"))
+	r.verifyFixture()
+	r.verifyFormat2()
+}
+
+func TestABackupOfFormat2Restores(t *testing.T) {
+	r := emptyRig(t).quietly()
+	r.ok(nil, r.restore(fixtureOf(t, "format2", "backup")))
+	r.verifyFixture()
+	r.verifyFormat2()
 }
 
 // FuzzDecodeSpace checks that a damaged catalog or record is an error and never a panic.

@@ -10,6 +10,7 @@
 //	turn                                the latest lease: a request to leave hot keys alone for a moment
 //	catalog/NAMESPACE/SPACE             a space with all its tags, edge types and indexes
 //	receipt/NAMESPACE/KIND/NAME         what a resource has run
+//	tenant/NAMESPACE                    who has the namespace's name (since format 2)
 //	garbage/ space [schema]             dropped data that is still to be swept
 //	d/ space schema 'r' vid             one tag of a vertex: its properties
 //	d/ space schema 'r' src dst rank    an edge: its properties
