@@ -112,6 +112,17 @@ func inBatches(do func(size int) (more bool, err error)) error {
 
 // release runs fn, and leaves a tombstone in place of the receipt.
 func (s *Store) release(ctx context.Context, v Version, fn func(ownedTxn) error) error {
+	withoutTombstone := func() error {
+		_, err := s.transactAs(ctx, v, func(t ownedTxn) error {
+			t.Delete(v.key())
+			return fn(t)
+		})
+		return err
+	}
+	// The parts of a resource, such as a Projection's objects, come and go too fast to keep one each.
+	if strings.Contains(v.Name, "/") {
+		return withoutTombstone()
+	}
 	deleted := time.Now().UTC().Truncate(time.Second)
 	_, err := s.transactAs(ctx, v, func(t ownedTxn) error {
 		if t.IsReleased() {
@@ -122,10 +133,7 @@ func (s *Store) release(ctx context.Context, v Version, fn func(ownedTxn) error)
 	})
 	if ReasonOf(err) == StoreFull {
 		// A full etcd takes only deletes, and deleting resources is how people free it.
-		_, err = s.transactAs(ctx, v, func(t ownedTxn) error {
-			t.Delete(v.key())
-			return fn(t)
-		})
+		return withoutTombstone()
 	}
 	return err
 }

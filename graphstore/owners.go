@@ -14,7 +14,7 @@ func (s *Snapshot) Owners(ctx context.Context, prefix Owner) ([]Owner, error) {
 	var owners []Owner
 	err := s.scanPrefix(ctx, prefix.key(), func(key string, entry kv.Entry) error {
 		namespace, kind, name, _ := keys.ParseReceipt(key)
-		if receipt, _ := ownership.DecodeReceipt(entry); receipt.Deleted.IsZero() {
+		if !ownership.IsTombstone(entry) {
 			owners = append(owners, Owner{namespace, kind, name})
 		}
 		return nil

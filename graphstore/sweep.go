@@ -3,7 +3,6 @@ package graphstore
 import (
 	"context"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
@@ -102,10 +101,10 @@ func (s *Store) expireTombstones(ctx context.Context, cutoff time.Time) error {
 		return err
 	}
 	return snapshot.scanPrefix(ctx, keys.Receipts, func(key string, entry kv.Entry) error {
-		if !strings.Contains(entry.Value, `"deleted"`) {
+		if !ownership.IsTombstone(entry) {
 			return nil
 		}
-		if receipt, ok := ownership.DecodeReceipt(entry); !ok || receipt.Deleted.IsZero() || receipt.Deleted.After(cutoff) {
+		if receipt, _ := ownership.DecodeReceipt(entry); receipt.Deleted.After(cutoff) {
 			return nil
 		}
 		namespace, _, _, _ := keys.ParseReceipt(key)

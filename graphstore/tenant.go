@@ -178,7 +178,7 @@ func contentsOf(namespace string) []kv.Range {
 // holdsNothing lets the receipts of deleted resources pass.
 func (s *Snapshot) holdsNothing(ctx context.Context, namespace string) (bool, error) {
 	err := s.scan(ctx, contentsOf(namespace), func(i int, _ string, entry kv.Entry) error {
-		if receipt, _ := ownership.DecodeReceipt(entry); i == 1 && !receipt.Deleted.IsZero() {
+		if i == 1 && ownership.IsTombstone(entry) {
 			return nil
 		}
 		return errEnough

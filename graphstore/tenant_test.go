@@ -2,6 +2,7 @@ package graphstore
 
 import (
 	"fmt"
+	"io"
 	"testing"
 
 	"github.com/asterism-graph/asterism/internal/must"
@@ -67,5 +68,15 @@ func TestAPurgeTakesOneNamespaceWhole(t *testing.T) {
 	snapshot := must.Get(r.Snapshot(r.ctx))
 	if left := must.Get(snapshot.Namespaces(r.ctx)); fmt.Sprint(left) != "[team-b]" || len(must.Get(snapshot.Spaces(r.ctx, "team-b"))) != spaces {
 		t.Errorf("these namespaces have spaces: %v", left)
+	}
+}
+
+func TestABackupNamesNoResourceOfThePreviousTenant(t *testing.T) {
+	r := newRig(t, "edge e: n int")
+	r.ok(nil, r.Release(r.ctx, r.declare("confidential", ekey("e", "a", "b")).Version, ""))
+	for namespace, want := range map[string]int{r.ref.Namespace: 0, "": 1} {
+		if info := must.Get(r.Backup(r.ctx, io.Discard, namespace)); info.Receipts != want {
+			t.Errorf("the backup of %q has %d receipts, want %d", namespace, info.Receipts, want)
+		}
 	}
 }

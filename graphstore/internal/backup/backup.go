@@ -11,6 +11,7 @@ import (
 	"github.com/asterism-graph/asterism/graphstore/internal/fault"
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 	"github.com/asterism-graph/asterism/graphstore/internal/kv"
+	"github.com/asterism-graph/asterism/graphstore/internal/ownership"
 	"github.com/asterism-graph/asterism/graphstore/internal/schema"
 )
 
@@ -109,7 +110,12 @@ func Write(ctx context.Context, w io.Writer, store kv.Reader, format int, scope 
 		return err
 	})
 	if err == nil {
-		err = scanPrefix(ctx, store, scope.receipts(), add)
+		err = scanPrefix(ctx, store, scope.receipts(), func(key string, entry kv.Entry) error {
+			if scope != WholeStore && ownership.IsTombstone(entry) {
+				return nil // it may name a resource of the namespace's previous tenant
+			}
+			return add(key, entry)
+		})
 	}
 	if err == nil && scope == WholeStore {
 		err = scanPrefix(ctx, store, keys.Tenants, add)

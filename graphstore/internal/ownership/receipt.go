@@ -156,3 +156,12 @@ func encodeJSON[T Receipt | Head | link](stored T) string {
 	encoded, _ := json.Marshal(stored) // None holds anything that can fail to encode.
 	return string(encoded)
 }
+
+// IsTombstone reports whether an entry is the receipt of a deleted resource.
+func IsTombstone(entry kv.Entry) bool {
+	if !strings.Contains(entry.Value, `"deleted"`) {
+		return false
+	}
+	receipt, _ := DecodeReceipt(entry)
+	return !receipt.Deleted.IsZero()
+}
