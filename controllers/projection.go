@@ -22,6 +22,9 @@ import (
 // each object that comes would cost the API server a second write.
 const countInterval = time.Second
 
+// sourcePatience is how long deletions wait for a new Projection whose source is unavailable. It may be a renamed one.
+const sourcePatience = 5 * time.Minute
+
 // projectionPass is one reconcile of a Projection. It writes one batch of objects, and queues the next
 // reconcile if there are more, so a large Projection holds up no other.
 type projectionPass struct {
@@ -142,7 +145,8 @@ func (p *projectionPass) settle(ctx context.Context, obstacle error) (wait time.
 	if obstacle != nil && (reason == "" || reason == graphstore.Outdated || ctx.Err() != nil) {
 		return 0, obstacle
 	}
-	p.wasTried = reason != graphstore.StoreUnavailable && reason != graphstore.WriteConflict
+	awaitsSource := reason == v1alpha1.SourceUnavailableReason && time.Since(p.sync.startedAt) < sourcePatience
+	p.wasTried = reason != graphstore.StoreUnavailable && reason != graphstore.WriteConflict && !awaitsSource
 	if obstacle == nil && !isApplied(p.obj) {
 		p.life.expectRetries(p.index.unapplied(receiptKey(p.owner), p.owner))
 	}
@@ -151,7 +155,7 @@ func (p *projectionPass) settle(ctx context.Context, obstacle error) (wait time.
 		return 0, err
 	}
 	state, _, _ := outcome.Verdict()
-	if state == resource.Retrying {
+	if state == resource.Retrying || awaitsSource {
 		return 0, obstacle
 	}
 	p.index.finish(p.owner, unfinished, state, p.keys) // only the Syncer can tell an echo from a change

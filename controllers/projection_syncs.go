@@ -41,8 +41,8 @@ type projectionSync struct {
 
 	// feed is nil while the source is not read. inherited is that of an earlier version, which keeps
 	// their watch open until this one has subscribed.
-	feed, inherited feed.Feed
-	reportedAt      time.Time
+	feed, inherited       feed.Feed
+	startedAt, reportedAt time.Time
 }
 
 func newProjections(mgr manager.Manager, opts Options, index *wakeIndex, watches *rule.Watches) *projections {
@@ -65,7 +65,7 @@ func (ps *projections) syncOf(obj *v1alpha1.Projection, version graphstore.Versi
 	if old != nil && old.version.UID == version.UID && old.version.Generation == version.Generation {
 		return old
 	}
-	s := &projectionSync{Syncer: projection.NewSyncer(ps.opts.Store, obj, version.IsCurrent), obj: obj, version: version, index: ps.index}
+	s := &projectionSync{Syncer: projection.NewSyncer(ps.opts.Store, obj, version.IsCurrent), obj: obj, version: version, index: ps.index, startedAt: time.Now()}
 	if old != nil {
 		s.inherited, old.feed = old.feed, nil
 		old.stopReading()

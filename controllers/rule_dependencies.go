@@ -53,7 +53,7 @@ func isApplied(obj v1alpha1.Object) bool {
 	status := obj.GetStatus()
 	ready := meta.FindStatusCondition(status.Conditions, v1alpha1.ReadyCondition)
 	return ready != nil && status.ObservedGeneration == obj.GetGeneration() &&
-		(ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.SupersededReason)
+		(ready.Status == metav1.ConditionTrue || ready.Reason == v1alpha1.SupersededReason || ready.Reason == v1alpha1.ObjectsFailedReason)
 }
 
 // watch has every change to a resource of this kind wake the Rules that wait for it.

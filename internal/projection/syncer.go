@@ -101,9 +101,9 @@ func (s *Syncer) Put(changed Object) {
 	}
 	if !bytes.Equal(o.JSON, changed.JSON) {
 		s.toApply.add(o)
+		s.toRelease.remove(o)
 	}
 	o.JSON, o.isGone = changed.JSON, false
-	s.toRelease.remove(o)
 }
 
 // Delete notes that an object has gone.

@@ -165,6 +165,40 @@ func TestNothingIsRemovedWithoutAWholeListing(t *testing.T) {
 	r.expect("Applied", "app b [2]")
 }
 
+func TestARepeatedListingCancelsNoRemoval(t *testing.T) {
+	r := newRig(t, etcdtest.Start(t), "")
+	var apps, paused []Object
+	for i := range 2 * batchSize {
+		apps = append(apps, app(fmt.Sprint("a", i), 1))
+		paused = append(paused, Object{apps[i].ID, []byte(`{"paused": true}`)})
+	}
+	r.Replace(apps)
+	r.settle()
+	for hasMore := true; hasMore; {
+		r.Replace(paused)
+		hasMore = must.Get(r.Step(t.Context(), nil))
+	}
+	if records := r.records(); records != "" {
+		t.Errorf("these are left: %.200s", records)
+	}
+}
+
+func TestAnObjectThatGoesLeavesNoKey(t *testing.T) {
+	client := etcdtest.Start(t)
+	countKeys := func() int64 {
+		return must.Get(client.Get(t.Context(), "", clientv3.WithPrefix(), clientv3.WithCountOnly())).Count
+	}
+	r := newRig(t, client, "")
+	r.Replace([]Object{app("a", 1, "i")})
+	r.settle()
+	before := countKeys()
+	r.Replace([]Object{app("b", 1, "i")})
+	r.settle()
+	if after := countKeys(); after != before {
+		t.Errorf("the store went from %d keys to %d", before, after)
+	}
+}
+
 func TestObjectsThatDisagree(t *testing.T) {
 	r := newRig(t, etcdtest.Start(t), "")
 	r.Replace([]Object{app("a#1", 1), app("a#2", 2), app("a#3", 1)})

@@ -11,7 +11,7 @@ import (
 // A watch fires once. So a burst of writes costs a query one call, and after that a write costs two map
 // look-ups, however many queries read it.
 type Watches struct {
-	mu      sync.Mutex
+	mu    sync.Mutex
 	byKey map[watchKey]map[*watch]bool
 }
 
@@ -26,7 +26,7 @@ type watchKey struct {
 
 type watch struct {
 	keys []watchKey
-	wake   func()
+	wake func()
 }
 
 // Watch calls wake once, at the next change to the definitions of a space, to the records that reads

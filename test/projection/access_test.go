@@ -74,6 +74,19 @@ func TestTakingTheRightAwayStopsTheFlow(t *testing.T) {
 	n.awaitGraph("item a [2]")
 }
 
+func TestAnAccountThatMayOnlyListFeedsNothing(t *testing.T) {
+	t.Parallel()
+	n := emptyTenant(t, "g")
+	n.apply(`{apiVersion: rbac.authorization.k8s.io/v1, kind: Role, metadata: {name: reader}, rules: [{apiGroups: [""], resources: [configmaps], verbs: [list]}]}`,
+		readerBinding, `{kind: GraphSpace, metadata: {name: g}, spec: {vidType: FIXED_STRING(64)}}`, itemTag, item("a", 1))
+	n.await(&v1alpha1.Tag{}, "item", "Inserted")
+	n.apply(items("items"))
+	if message := n.await(&v1alpha1.Projection{}, "items", "SourceForbidden"); !strings.Contains(message, "cannot watch") {
+		t.Errorf("it says %q", message)
+	}
+	n.expectGraph()
+}
+
 func TestTheAPIServerRefusesAWrongSource(t *testing.T) {
 	t.Parallel()
 	n := emptyTenant(t, "g")

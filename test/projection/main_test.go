@@ -14,6 +14,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/go-logr/logr"
 	"github.com/google/go-cmp/cmp"
@@ -34,6 +35,8 @@ import (
 	"github.com/asterism-graph/asterism/internal/query"
 	"github.com/asterism-graph/asterism/test/internal/proc"
 )
+
+const gracePeriod = 2 * time.Second
 
 var (
 	plane          *controlplane.ControlPlane
@@ -65,7 +68,7 @@ func runTests(m *testing.M) int {
 	api = must.Get(client.New(plane.Config, client.Options{Scheme: scheme}))
 	metricsAddress = must.Get(proc.FreeAddress())
 	manager = proc.Manager(program, must.Get(plane.AddUser("manager")).Kubeconfig, filepath.Join(dir, "manager.log"),
-		"--etcd-endpoints", server.Members[0].URL, "--deletion-grace-period=1s", "--metrics-bind-address", metricsAddress, "--metrics-secure=false")
+		"--etcd-endpoints", server.Members[0].URL, "--deletion-grace-period", gracePeriod.String(), "--metrics-bind-address", metricsAddress, "--metrics-secure=false")
 	err = errors.Join(err, apply(ctx, "", string(must.Get(os.ReadFile("../../config/rbac/role.yaml")))+`
 ---
 {apiVersion: rbac.authorization.k8s.io/v1, kind: ClusterRoleBinding, metadata: {name: manager},

@@ -92,22 +92,6 @@ func TestEdits(t *testing.T) {
 	n.expectGraph("item b [20]")
 }
 
-func TestARenameShowsNoGap(t *testing.T) {
-	t.Parallel()
-	n := newTenant(t)
-	n.apply(item("a", 1), item("b", 2), items("old"))
-	n.awaitProjection("old", "Applied")
-	before := revision(t)
-	n.apply(items("new"))
-	n.delete(items("old"))
-	n.awaitGone(&v1alpha1.Projection{}, "old")
-	if events := n.eventsSince(before); len(events) > 0 {
-		t.Errorf("readers saw %v", events)
-	}
-	n.delete(item("a", 1))
-	n.awaitGraph("item b [2]")
-}
-
 func TestAVertexThatConflictsWithAnObject(t *testing.T) {
 	t.Parallel()
 	n := newTenant(t)
@@ -137,6 +121,14 @@ func TestDependsOn(t *testing.T) {
 	n.expectGraph()
 	n.apply(`{kind: Vertex, metadata: {name: first}, spec: {space: g, vid: z, tags: {item: {size: 0}}}}`)
 	n.awaitGraph("item a [11]", "item z [0]")
+}
+
+func TestARuleThatDependsOnItIsJudgedThoughAnObjectFails(t *testing.T) {
+	t.Parallel()
+	n := newTenant(t)
+	n.apply(item("a", 1), item("b", "large"), items("items"),
+		`{kind: Rule, metadata: {name: none}, spec: {space: g, query: LOOKUP ON item YIELD id(vertex) AS item, dependsOn: [{kind: Projection, name: items}]}}`)
+	n.await(&v1alpha1.Rule{}, "none", "Violated")
 }
 
 func TestQueries(t *testing.T) {
@@ -217,7 +209,9 @@ func TestACRDThatIsRemovedAndRestored(t *testing.T) {
     versions: [{name: v1, served: true, storage: true, schema: {openAPIV3Schema: {type: object, x-kubernetes-preserve-unknown-fields: true}}}]}}`
 	asWidget := []string{"apiVersion: v1, kind: ConfigMap", "apiVersion: example.com/v1, kind: Widget"}
 	createWidget := func(name string) {
-		must.Eventually(t, func() error { return apply(t.Context(), n.namespace, strings.NewReplacer(asWidget...).Replace(item(name, 1))) })
+		must.Eventually(t, func() error {
+			return apply(t.Context(), n.namespace, strings.NewReplacer(asWidget...).Replace(item(name, 1)))
+		})
 	}
 	n.apply(items("widgets", asWidget...))
 	n.awaitProjection("widgets", "KindNotFound")

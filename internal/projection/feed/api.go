@@ -38,7 +38,13 @@ const (
 	requestTimeout = 10 * time.Second
 )
 
-var errNotServed = errors.New("the kind is not served")
+var (
+	errNotServed      = errors.New("the kind is not served")
+	errListingExpired = errors.New("the listing expired before its last page, and starts again")
+)
+
+// accessCheck asks for what is answered from the API server's cache, and is all but certainly nothing.
+var accessCheck = metav1.ListOptions{FieldSelector: "metadata.name=asterism-access-check", ResourceVersion: "0"}
 
 // sourceAPI makes the requests for one watch. Only what is public goes out in the manager's own name.
 type sourceAPI struct {
@@ -108,13 +114,23 @@ func (a *sourceAPI) client(resource servedResource) dynamic.ResourceInterface {
 	return a.asAccount.Resource(resource.GroupVersionResource)
 }
 
+// checkWatch comes before a listing, which would else be passed on for an account that may only list.
+func (a *sourceAPI) checkWatch(ctx context.Context, resource servedResource) error {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	w, err := a.client(resource).Watch(ctx, accessCheck)
+	if err == nil {
+		w.Stop()
+	}
+	return err
+}
+
 // confirm checks that the account may still list the source, and before a removal that the objects did
 // not go with their CRD. An error without a reason says neither yes nor no.
 func (a *sourceAPI) confirm(ctx context.Context, resource servedResource, mayRemove bool) error {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	// This list is answered from the API server's cache, and all but certainly empty.
-	_, err := a.client(resource).List(ctx, metav1.ListOptions{FieldSelector: "metadata.name=asterism-access-check", ResourceVersion: "0"})
+	_, err := a.client(resource).List(ctx, accessCheck)
 	if err == nil && mayRemove && resource.crd != "" {
 		var crd types.UID
 		if crd, err = a.crdOf(ctx, resource); err == nil && crd != resource.crd {
@@ -156,7 +172,10 @@ type listWatch struct {
 // what a listing lacks is removed.
 func (lw listWatch) ListWithContext(ctx context.Context, options metav1.ListOptions) (runtime.Object, error) {
 	page, err := lw.resource.List(ctx, metav1.ListOptions{LabelSelector: lw.selector, Limit: pageSize, Continue: options.Continue})
-	if err != nil {
+	if apierrors.IsResourceExpired(err) {
+		// Told that, the reflector would ask once more, and take that one page for the whole listing.
+		return nil, errListingExpired
+	} else if err != nil {
 		return nil, err
 	}
 	list := &metainternalversion.List{ListMeta: metav1.ListMeta{ResourceVersion: page.GetResourceVersion(), Continue: page.GetContinue()}}

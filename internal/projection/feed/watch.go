@@ -72,6 +72,9 @@ func (w *watch) listAndWatch(ctx context.Context) {
 	defer cancel()
 	resource, err := w.api.resolve(ctx)
 	if err == nil {
+		err = w.api.checkWatch(ctx, resource)
+	}
+	if err == nil {
 		l := &listing{watch: w, resource: resource, ctx: ctx, cancel: cancel}
 		err = cache.NewReflectorWithOptions(listWatch{w.api.client(resource), w.api.selector}, nil, l,
 			cache.ReflectorOptions{Name: w.api.user, TypeDescription: w.api.kind.String()}).ListAndWatchWithContext(ctx)
