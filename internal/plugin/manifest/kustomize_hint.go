@@ -17,10 +17,19 @@ func (l *loader) noticeKustomization(dir string) {
 	for _, name := range konfig.RecognizedKustomizationFileNames() {
 		var k types.Kustomization
 		text, err := os.ReadFile(filepath.Join(dir, name))
-		if err != nil || kubeyaml.Unmarshal(text, &k) != nil || k.Kind == types.ComponentKind {
+		if err != nil || kubeyaml.Unmarshal(text, &k) != nil {
 			continue
 		}
 		patches := patchFiles(k)
+		for _, patch := range patches {
+			if l.set.patches == nil {
+				l.set.patches = map[string]bool{}
+			}
+			l.set.patches[filepath.Join(dir, patch)] = true
+		}
+		if k.Kind == types.ComponentKind {
+			continue
+		}
 		for _, patch := range patches {
 			l.patchedBy[filepath.Join(dir, patch)] = dir
 		}

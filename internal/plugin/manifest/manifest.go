@@ -42,6 +42,8 @@ type Set struct {
 	unreadable        []unreadableDocument
 	passedOver        []Problem
 	objectsArePartial bool
+	// patches holds the files that a kustomization takes for patches, whose documents are no whole objects.
+	patches map[string]bool
 	// projected has the Projections as the last run left them.
 	projected map[*Resource]*projected
 }

@@ -13,7 +13,6 @@ import (
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
-	"k8s.io/apimachinery/pkg/runtime/schema"
 
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/graphstore"
@@ -30,18 +29,40 @@ type unreadableDocument struct {
 	Problem
 	// isNamed says that the user asked for this very file.
 	isNamed, isTemplate bool
+	// isEmpty says that it has only comments and directives, such as %YAML 1.2.
+	isEmpty bool
 	// kinds lists what the file gives as a kind anywhere.
 	kinds []string
 }
 
-var kindField = regexp.MustCompile(`\bkind"?:\s*["']?(\w+)`)
+var (
+	kindField   = regexp.MustCompile(`\bkind"?:\s*["']?(\w+)`)
+	contentLine = regexp.MustCompile(`(?m)^\s*[^\s#%]`)
+)
 
 func newUnreadable(problem Problem, file []byte, isNamed bool) unreadableDocument {
-	u := unreadableDocument{Problem: problem, isNamed: isNamed, isTemplate: bytes.Contains(file, []byte("{{")) || bytes.Contains(file, []byte("{%"))}
+	text := documentAt(file, problem.Line)
+	u := unreadableDocument{Problem: problem, isNamed: isNamed, isTemplate: bytes.Contains(text, []byte("{{")) || bytes.Contains(text, []byte("{%"))}
+	u.isEmpty = bytes.Contains(text, []byte("%YAML")) && !contentLine.Match(text)
 	for _, match := range kindField.FindAllSubmatch(file, -1) {
 		u.kinds = append(u.kinds, string(match[1]))
 	}
 	return u
+}
+
+// documentAt returns the document that a line of a file is in. A separator counts with the one above it.
+func documentAt(file []byte, line int) []byte {
+	start, end := 0, 0
+	for next := range bytes.Lines(file) {
+		if line--; bytes.HasPrefix(next, []byte("---")) {
+			if line <= 0 {
+				break
+			}
+			start = end + len(next)
+		}
+		end += len(next)
+	}
+	return file[start:end]
 }
 
 // loadRecipes adds the resources of the recipes, except those that the files have a version of.
@@ -87,8 +108,9 @@ func (s *Set) judgeUnreadable() {
 			if u.isNamed {
 				s.problems = append(s.problems, u.Problem)
 			}
+		case u.isEmpty:
 		case u.isTemplate:
-			if i == 0 || s.unreadable[i-1].File != u.File {
+			if i == 0 || s.unreadable[i-1].File != u.File || !s.unreadable[i-1].isTemplate {
 				s.passedOver = append(s.passedOver, Problem{Place: u.Place, Severity: Warning, Message: renderFirst})
 			}
 		case u.isNamed || slices.ContainsFunc(u.kinds, isRead):
@@ -106,18 +128,12 @@ func (s *Set) objectsOf(p *projected) (objects []projection.Object) {
 	if p.isFromRecipe && source.Namespace == metav1.NamespaceAll {
 		home = metav1.NamespaceDefault // what its objects mean does not depend on where the graph is kept
 	}
+	places := map[string]Place{}
 	for _, doc := range s.others {
-		apiVersion := textOf(doc.content["apiVersion"])
-		if !strings.EqualFold(textOf(doc.content["kind"]), source.Kind.Kind) {
+		if !doc.is(source.Kind) || s.patches[doc.file] {
 			continue
 		}
-		if apiVersion == "" && doc.content["metadata"] != nil {
-			p.warn(doc, "has no apiVersion, and is passed over; add apiVersion: %s", source.Kind.GroupVersion())
-		}
-		if version, err := schema.ParseGroupVersion(apiVersion); err != nil || apiVersion == "" || version.Group != source.Kind.Group {
-			continue
-		}
-		metadata := maps.Clone(doc.metadata())
+		metadata := doc.metadataAsWritten()
 		name, namespace := textOf(metadata["name"]), cmp.Or(textOf(metadata["namespace"]), home)
 		if strings.Contains(name+namespace, "{{") {
 			p.warn(doc, renderFirst)
@@ -127,10 +143,15 @@ func (s *Set) objectsOf(p *projected) (objects []projection.Object) {
 			continue
 		}
 		id := projection.ObjectID(namespace, cmp.Or(name, doc.place().String()))
-		if first, ok := p.documents[id]; ok {
-			p.warn(doc, "%s has an object of this kind and name too, and only that one counts; remove or rename one", first.place())
+		identity := id
+		if p.isFromRecipe {
+			identity = strings.ToLower(id) // as its VID is
+		}
+		if first, ok := places[identity]; ok {
+			p.warn(doc, "%s has an object of this kind and name too, and only that one counts; remove or rename one", first)
 			continue
 		}
+		places[identity] = doc.place()
 		content := maps.Clone(doc.content)
 		if metadata != nil {
 			metadata["namespace"], content["metadata"] = namespace, metadata
@@ -148,9 +169,44 @@ func (d otherDocument) metadata() map[string]any {
 	return metadata
 }
 
+// metadataAsWritten returns a copy of the metadata in which a name such as no, 007 or 1.10 is the text
+// that the file has. An empty name is none.
+func (d otherDocument) metadataAsWritten() map[string]any {
+	metadata := maps.Clone(d.metadata())
+	for name, field := range metadata {
+		metadata[name] = d.asWritten("metadata."+name, field)
+	}
+	if metadata["name"] == "" {
+		delete(metadata, "name")
+	}
+	return metadata
+}
+
+func (d otherDocument) asWritten(path string, field any) any {
+	switch field := field.(type) {
+	case []any:
+		list := make([]any, len(field))
+		for i, item := range field {
+			list[i] = d.asWritten(indexed(path, i), item)
+		}
+		return list
+	case bool, int64, float64:
+		if _, node, isExact := d.find(path); isExact {
+			if _, differs := reading(node); differs {
+				return node.Value
+			}
+		}
+	}
+	return field
+}
+
+func (d otherDocument) warning(format string, args ...any) Problem {
+	return Problem{Place: d.place(), Severity: Warning, Resource: d.String(), Message: fmt.Sprintf(format, args...)}
+}
+
 // String returns Kind/name.
 func (d otherDocument) String() string {
-	return strings.TrimSuffix(textOf(d.content["kind"])+"/"+textOf(d.metadata()["name"]), "/")
+	return strings.Trim(textOf(d.content["kind"])+"/"+textOf(d.asWritten("metadata.name", d.metadata()["name"])), "/")
 }
 
 // textOf returns a field that should be text, and that YAML may have read as a number.

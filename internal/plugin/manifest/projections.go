@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,7 +43,7 @@ func (s *Set) projections() (projections []*v1alpha1.Projection) {
 }
 
 func (p *projected) warn(doc otherDocument, format string, args ...any) {
-	p.passedOver = append(p.passedOver, Problem{Place: doc.place(), Severity: Warning, Resource: doc.String(), Message: fmt.Sprintf(format, args...)})
+	p.passedOver = append(p.passedOver, doc.warning(format, args...))
 }
 
 // project applies a Projection, as far as it can be.
@@ -142,7 +143,7 @@ func (s *Set) eachProjected() (all []*projected) {
 // ObjectProblems returns what Apply or Diff found wrong with the objects of Projections, by file and
 // line. None of it held up another object.
 func (s *Set) ObjectProblems() []Problem {
-	problems, objects := slices.Clone(s.passedOver), 0
+	problems, objects := slices.Concat(s.passedOver, s.strays()), 0
 	for _, p := range s.eachProjected() {
 		objects += len(p.documents)
 		for _, problem := range p.passedOver {
@@ -175,6 +176,9 @@ func (s *Set) problemsOf(p *projected, finding projection.Finding) (problems []P
 		message := finding.Failure.Error()
 		if e, ok := errors.AsType[*resource.PathError](finding.Failure); ok {
 			message = fmt.Sprintf("%v (in spec.%s of %s, %s)", e.Err, e.Path, p, p.placeOf("spec."+e.Path))
+		}
+		if doc, ok := p.documents[finding.ID]; ok && p.isFromRecipe {
+			message = cmp.Or(doc.fault(), message)
 		}
 		add(Error, message)
 	}

@@ -116,6 +116,17 @@ spec:
       expression: string(object.metadata.namespace).lowerAscii()
     - name: id
       expression: (object.kind + ":" + variables.namespace + "/" + string(object.metadata.name)).lowerAscii()
+    - name: spec
+      expression: 'has(object.spec) && type(object.spec) == map ? object.spec : {}'
+    # A descriptive field that is no text, such as a $text placeholder, is left out and costs nothing else.
+    - name: described
+      expression: |-
+        {
+          ?"title": object.metadata.?title, ?"description": object.metadata.?description,
+          ?"type": variables.spec.?type, ?"lifecycle": variables.spec.?lifecycle
+        }
+    - name: texts
+      expression: variables.described.transformMap(field, text, type(text) != map && type(text) != list, string(dyn(text)))
     # The fields that hold references, each with its edge type and the kind that it implies.
     - name: fields
       expression: |-
@@ -137,10 +148,10 @@ spec:
     # Each reference as it is written. A field may hold one, or a list.
     - name: written
       expression: |-
-        object.?spec.orValue({}).filter(field, field in variables.fields).sortBy(field, string(field)).map(field,
-          dyn([object.spec[field]]).flatten().map(text, {
+        variables.spec.filter(field, field in variables.fields).sortBy(field, string(field)).map(field,
+          dyn([variables.spec[field]]).flatten().filter(text, text != null).map(text, {
             "field": string(field),
-            "text": type(text) == string || type(text) == int ? string(text).trim().lowerAscii() : ""
+            "text": type(text) == string || type(text) == int ? string(dyn(text)).trim().lowerAscii() : ""
           })
         ).flatten()
     # [kind:][namespace/]name, with the parts that are left out filled in.
@@ -161,11 +172,11 @@ spec:
         component: &descriptive
           name: string(object.metadata.name)
           namespace: variables.namespace
-          title: object.metadata.?title.optMap(text, string(text))
-          description: object.metadata.?description.optMap(text, string(text))
-          type: object.?spec.?type.optMap(text, string(text))
-          lifecycle: object.?spec.?lifecycle.optMap(text, string(text))
-          tags: dyn([object.metadata.?tags.orValue([])]).flatten().filter(tag, tag != null).map(tag, string(tag))
+          title: variables.texts.?title
+          description: variables.texts.?description
+          type: variables.texts.?type
+          lifecycle: variables.texts.?lifecycle
+          tags: dyn([object.metadata.?tags.orValue([])]).flatten().filter(tag, tag != null && type(tag) != map).map(tag, string(dyn(tag)))
   edges: &edges
     - type: owned_by
       forEach: variables.references.filter(r, r.edge == "owned_by")
@@ -196,10 +207,12 @@ spec:
       src: *src
       dst: *dst
   warnings: &warnings |-
-    size(variables.references) == size(variables.written) ? [] :
+    variables.described.filter(field, !(field in variables.texts)).sortBy(field, string(field)).map(field,
+      "the " + field + " is no text, and is left out") +
+    (size(variables.references) == size(variables.written) ? [] :
       variables.written.filter(w, !variables.references.exists(r, r.field == w.field && r.text == w.text)).map(w,
         "spec." + w.field + ": \"" + w.text + "\" makes no edge; write " +
-        (variables.fields[w.field].kind == "" ? "kind:[namespace/]name, with the kind" : "[kind:][namespace/]name"))
+        (variables.fields[w.field].kind == "" ? "kind:[namespace/]name, with the kind" : "[kind:][namespace/]name")))
 ---
 apiVersion: graph.asterism.dev/v1alpha1
 kind: Projection

@@ -158,7 +158,7 @@ spec:
     - name: images
       expression: variables.containers.filter(c, c.?image.orValue("") != "").map(c, string(c.image))
     - name: env
-      expression: variables.containers.map(c, c.?env.orValue([])).flatten()
+      expression: variables.containers.map(c, c.?env.orValue([])).flatten().filter(e, dyn(e) != null)
     - name: volumes
       expression: variables.pod.?volumes.orValue([])
     - name: used

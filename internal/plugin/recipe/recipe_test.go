@@ -101,7 +101,10 @@ func TestBackstage(t *testing.T) {
 		group group:engineering
 		group group:retail
 		group group:partners/auditors
+		group group:no
 		user user:ada
+		user user:1984
+		member_of user:1984 group:no
 		domain domain:commerce
 		domain domain:selling
 		system system:shop
@@ -139,6 +142,8 @@ func TestBackstage(t *testing.T) {
 		depends_on component:vague resource:orders-db`)
 	expectProperties(t, records, "component:default/checkout",
 		`{"description":"Takes \"orders\"","lifecycle":"production","name":"Checkout","namespace":"default","tags":["go","2024"],"title":"The till","type":"service"}`)
+	expectProperties(t, records, "group:default/no",
+		`{"description":null,"lifecycle":null,"name":"no","namespace":"default","tags":["on","1.10"],"title":null,"type":null}`)
 	expectProperties(t, records, "component:default/1984",
 		`{"description":null,"lifecycle":null,"name":"1984","namespace":"default","tags":[],"title":null,"type":null}`)
 }

@@ -13,7 +13,7 @@ kind: Component
 metadata: {name: cart}
 spec: {owner: somebody-else}
 ---
-apiVersion: backstage.io/v1alpha1 # error: no such key: name
+apiVersion: backstage.io/v1alpha1 # error: has no metadata.name
 kind: Component
 metadata: {title: Nameless}
 ---
