@@ -22,6 +22,7 @@ const (
 	nameSize, captionSize, labelSize = 13, 10, 10
 
 	nodeHeight  = 40
+	lineHeight  = 14
 	nodePadding = 12
 	markWidth   = 18
 	arrowLength = 7
@@ -45,30 +46,20 @@ func (p *Picture) WriteSVG(ctx context.Context, w io.Writer) error {
 	if shapes := len(p.Nodes) + len(p.Links); shapes > maxShapes {
 		return fmt.Errorf("%d vertices and edges are too many to draw, and the limit is %d: narrow the query, or use -o dot", shapes, maxShapes)
 	}
-	names := p.shortNames()
-	boxes := make([]*layout.Box, len(p.Nodes))
-	for i, n := range p.Nodes {
-		width := max(textWidth(names[i], nameSize), textWidth(n.Caption, captionSize))
-		boxes[i] = &layout.Box{Size: layout.Size{Width: n.indent() + width + nodePadding, Height: nodeHeight}}
-	}
-	links := make([]*layout.Link, len(p.Links))
-	for i, l := range p.Links {
-		size := layout.Size{Width: textWidth(l.Label, labelSize) + 6, Height: labelSize + 2}
-		links[i] = &layout.Link{From: boxes[l.From.index], To: boxes[l.To.index], LabelSize: size}
-	}
-	size, err := layout.Arrange(ctx, boxes, links)
+	plan, err := p.bestPlan(ctx)
 	if err != nil {
 		return err
 	}
+	size := plan.size
 
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f" font-family="Arial,Helvetica,sans-serif">`+"\n", size.Width, size.Height)
 	fmt.Fprintln(out, `<rect class="paper" width="100%" height="100%" fill="#ffffff"/>`)
 	for i, l := range p.Links {
-		l.writeSVG(out, links[i])
+		l.writeSVG(out, plan.links[i])
 	}
 	for i, n := range p.Nodes {
-		n.writeSVG(out, names[i], boxes[i])
+		n.writeSVG(out, plan.names[i], plan.boxes[i])
 	}
 	fmt.Fprintln(out, "</svg>")
 	return out.Flush()
@@ -97,7 +88,7 @@ func (l *Link) writeSVG(out io.Writer, route *layout.Link) {
 	fmt.Fprintln(out, "</g>")
 }
 
-func (n *Node) writeSVG(out io.Writer, name string, box *layout.Box) {
+func (n *Node) writeSVG(out io.Writer, name []string, box *layout.Box) {
 	outline := `stroke-width="1.3"`
 	if n.Emphasised {
 		outline = `stroke-width="3"`
@@ -107,16 +98,20 @@ func (n *Node) writeSVG(out io.Writer, name string, box *layout.Box) {
 	}
 	fmt.Fprintf(out, `<g class="node" color="%s" transform="translate(%.1f %.1f)"><title>%s</title>`,
 		n.Style.Line, box.Centre.X-box.Width/2, box.Centre.Y-box.Height/2, xmlText(n.Name))
-	fmt.Fprintf(out, `<rect width="%.1f" height="%d" rx="8" fill="%s" stroke="currentColor" %s/>`, box.Width, nodeHeight, n.Style.Fill, outline)
+	fmt.Fprintf(out, `<rect width="%.1f" height="%.0f" rx="8" fill="%s" stroke="currentColor" %s/>`, box.Width, box.Height, n.Style.Fill, outline)
 	if n.Style.Mark != "" {
-		fmt.Fprintf(out, `<path d="%s" transform="translate(%d %d)" fill="currentColor"/>`, n.Style.Mark, nodePadding+4, nodeHeight/2)
+		fmt.Fprintf(out, `<path d="%s" transform="translate(%d %.0f)" fill="currentColor"/>`, n.Style.Mark, nodePadding+4, box.Height/2)
 	}
 	baseline := 25
 	if n.Caption != "" {
 		baseline = 18
-		fmt.Fprintf(out, `<text class="caption" x="%.0f" y="31" font-size="%d" fill="#475569">%s</text>`, n.indent(), captionSize, xmlText(elide(n.Caption)))
+		fmt.Fprintf(out, `<text class="caption" x="%.0f" y="%.0f" font-size="%d" fill="#475569">%s</text>`, n.indent(), box.Height-9, captionSize, xmlText(elide(n.Caption)))
 	}
-	fmt.Fprintf(out, `<text class="name" x="%.0f" y="%d" font-size="%d" fill="#0f172a">%s</text></g>`+"\n", n.indent(), baseline, nameSize, xmlText(elide(name)))
+	text := xmlText(name[0])
+	for _, line := range name[1:] {
+		text += fmt.Sprintf(`<tspan x="%.0f" dy="%d">%s</tspan>`, n.indent(), lineHeight, xmlText(line))
+	}
+	fmt.Fprintf(out, `<text class="name" x="%.0f" y="%d" font-size="%d" fill="#0f172a">%s</text></g>`+"\n", n.indent(), baseline, nameSize, text)
 }
 
 // indent is where the text of a node starts.

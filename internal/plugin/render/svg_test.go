@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -60,5 +61,31 @@ func TestLongVIDsAreShortenedOnlyWhereThatIsClear(t *testing.T) {
 	want := []string{"web", "service:shop/db", "service:test/db", "a/b", "x:y/", "service:shop/gone"}
 	if got := p.shortNames(); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestOnlyADrawingTooWideToReadIsCompact(t *testing.T) {
+	chain := func(length int, lastType string) string {
+		var row []value.Value
+		name := func(i int) value.Value { return value.String(fmt.Sprintf("invoice-reminder-service-%d", i)) }
+		for i := range length {
+			row = append(row, &value.Edge{Type: "calls", Src: name(i), Dst: name(i + 1)})
+		}
+		row[length-1].(*value.Edge).Type = lastType
+		var out strings.Builder
+		if err := SVG(t.Context(), &out, [][]value.Value{row}); err != nil {
+			t.Fatal(err)
+		}
+		return out.String()
+	}
+	for _, test := range []struct {
+		length             int
+		lastType           string
+		isBroken, isHidden bool
+	}{{2, "calls", false, false}, {7, "calls", true, true}, {7, "reads", true, false}} {
+		svg := chain(test.length, test.lastType)
+		if strings.Contains(svg, ">invoice-reminder-<tspan") != test.isBroken || strings.Contains(svg, "hidden") != test.isHidden {
+			t.Errorf("%+v:\n%s", test, svg)
+		}
 	}
 }

@@ -68,7 +68,7 @@ func (p *part) fans() (fans []*fan, boxes []*Box, links []*Link) {
 
 func (f *fan) measure() {
 	for i, leaf := range f.leaves {
-		f.widths[0] = max(f.widths[0], f.links[i].labelRoom().Width+laneGap)
+		f.widths[0] = max(f.widths[0], f.links[i].labelRoom().Width+2*laneGap)
 		f.widths[1+i%2] = max(f.widths[1+i%2], leaf.Width+laneGap)
 		f.step = max(f.step, (leaf.Height+laneGap)/2)
 	}

@@ -40,6 +40,9 @@ type Size struct{ Width, Height float64 }
 
 func (s Size) half() Point { return Point{s.Width / 2, s.Height / 2} }
 
+// ScaleOnScreen returns the scale at which a drawing of this size fits a usual window.
+func (s Size) ScaleOnScreen() float64 { return min(screenWidth/s.Width, screenHeight/s.Height) }
+
 // Box is a rectangle to place.
 type Box struct {
 	Size
@@ -56,7 +59,7 @@ type Link struct {
 	Curve []Point
 	// Label is set by Arrange to the centre of the label.
 	Label Point
-	// Crowded is set by Arrange if no room was kept for the label.
+	// Crowded says that no room is kept for the label. Arrange sets it where there are many links.
 	Crowded bool
 }
 
@@ -147,7 +150,7 @@ func (p *part) arrange(ctx context.Context) error {
 // layerOrSpread prefers layers, unless spreading is much easier to read on a screen.
 func (p *part) layerOrSpread(ctx context.Context) error {
 	for _, l := range p.links {
-		l.Crowded = len(p.links) > labelledLinks
+		l.Crowded = l.Crowded || len(p.links) > labelledLinks
 	}
 	if !p.layer() {
 		return p.spread(ctx)
@@ -167,7 +170,7 @@ func (p *part) layerOrSpread(ctx context.Context) error {
 // scaleOnScreen returns the scale at which the part fits the screen.
 func (p *part) scaleOnScreen() float64 {
 	_, size := p.bounds()
-	return min(screenWidth/size.Width, screenHeight/size.Height)
+	return size.ScaleOnScreen()
 }
 
 // save returns a function that puts the boxes and links back where they are now.

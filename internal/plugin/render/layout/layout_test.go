@@ -92,6 +92,19 @@ func TestTheLinksOfAFanPassBetweenItsLeaves(t *testing.T) {
 	}
 }
 
+func TestTheLinksOfALongChainShowBesideTheirLabels(t *testing.T) {
+	boxes, links := star(12)
+	for i, l := range links {
+		l.From, l.To, l.LabelSize = boxes[i], boxes[i+1], Size{60, 12}
+	}
+	must.Get(Arrange(t.Context(), boxes, links))
+	for _, l := range links {
+		if length := l.Curve[len(l.Curve)-1].minus(l.Curve[0]).length(); length <= l.LabelSize.Width {
+			t.Errorf("a link is %.0f long", length)
+		}
+	}
+}
+
 func TestAHubIsNotOneTallColumn(t *testing.T) {
 	boxes, links := star(200)
 	if whole := must.Get(Arrange(t.Context(), boxes, links)); whole.Height > whole.Width {

@@ -99,6 +99,13 @@ func (p *part) scale(at []Point) {
 	covered := 2 * math.Pi * (xx + yy)
 	unit := max(math.Sqrt(roomPerBox*area/covered), widest/2)
 	stretch := math.Sqrt(screenAspect)
+	if len(p.links) <= labelledLinks { // Few links are meant to be followed, so the average one shows beside its label.
+		var reach float64
+		for _, l := range p.links {
+			reach += (l.From.Width+l.To.Width)/2 + l.labelRoom().Width + layerGap/2
+		}
+		unit = max(unit, reach/float64(len(p.links))/stretch)
+	}
 	for i, point := range at {
 		d := point.minus(mean).times(unit)
 		p.boxes[i].Centre = Point{(d.X*cos - d.Y*sin) * stretch, (d.X*sin + d.Y*cos) / stretch}
