@@ -68,3 +68,16 @@ func TestItSaysWhenAStoreHasChanged(t *testing.T) {
 	p.expect("#details h3", "n")
 	p.expect("#banners .banner")
 }
+
+func TestItSaysWhichEntitiesAreLeftOut(t *testing.T) {
+	const group = "---\napiVersion: backstage.io/v1alpha1\nkind: Group\nmetadata: "
+	dir := t.TempDir()
+	file := writeFile(t, dir, "org.yaml", group+"{name: retail}\n"+group+"{title: Finance}\n")
+	p := explore(t, "--recipe", "backstage", "--manifests", dir)
+	p.expectDrawn("retail")
+	p.expectIn("#banners", file+":6", "has no metadata.name")
+
+	writeFile(t, dir, "org.yaml", group+"{name: retail}\n"+group+"{name: finance}\n")
+	p.expectDrawn("retail", "finance")
+	p.expect("#banners .banner")
+}

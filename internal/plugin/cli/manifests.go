@@ -89,9 +89,8 @@ func (a *app) openManifests(ctx context.Context) (*place, error) {
 		discard()
 		return nil, err
 	}
-	a.noteObjectProblems(set)
 	opened := a.location.localPlace(store, namespace, discard)
-	opened.rules, opened.set = rulesOfFiles(set), set
+	opened.rules, opened.set, opened.warnings = rulesOfFiles(set), set, a.noteObjectProblems(set)
 	for _, result := range results {
 		if !result.Ready() {
 			a.notef("Warning: %s", result)

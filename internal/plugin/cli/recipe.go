@@ -56,9 +56,11 @@ func (a *app) addRecipeFlag(root *cobra.Command) {
 	}
 }
 
-// noteObjectProblems tells of the documents that Projections failed on or passed over.
-func (a *app) noteObjectProblems(set *manifest.Set) {
+// noteObjectProblems tells of the documents that Projections failed on or passed over, and returns what it told.
+func (a *app) noteObjectProblems(set *manifest.Set) (notes []string) {
 	for _, problem := range set.ObjectProblems() {
 		a.notef("%s", problem)
+		notes = append(notes, problem.String())
 	}
+	return notes
 }

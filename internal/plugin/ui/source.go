@@ -40,7 +40,7 @@ type Graph struct {
 	Rules func(context.Context) ([]*v1alpha1.Rule, error)
 	// Origin says where files declare a record. It is nil if the graph is not made from files.
 	Origin func(graphstore.SpaceRef, graphstore.Key) (manifest.Origin, bool)
-	// Warnings are about resources that the files have and the graph lacks.
+	// Warnings are about resources and objects that the files have and the graph lacks.
 	Warnings []string
 	Close    func()
 }

@@ -168,7 +168,7 @@ function showQuestion({edgeTypes = [], over, depth = 0}) {
       // A question needs an edge type, so the last one stays.
       onclick: (event) => (over.length === 1 && over[0] === name ? event.preventDefault() : refine({over: including(over, name, !over.includes(name))})),
     }), name)),
-    el("span", {className: "quiet"}, "for up to"), steps);
+    el("span", {className: "quiet"}, "for up to ", steps));
   if (focused) document.getElementById(focused)?.focus();
 }
 
