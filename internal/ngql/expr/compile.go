@@ -176,10 +176,14 @@ func (c *compiler) compileAll(list []syntax.Expr) []*Expr {
 // condition compiles e where a truth value is wanted. There a pattern asks whether it has a match.
 func (c *compiler) condition(e syntax.Expr) *Expr {
 	x := c.compile(e)
-	if _, ok := e.(*syntax.Pattern); ok {
+	_, isPattern := e.(*syntax.Pattern)
+	if _, isComprehension := e.(*syntax.Comprehension); isPattern || isComprehension && x.Kind == value.KindList {
 		return &Expr{Kind: value.KindBool, Eval: func(env *Env) value.Value {
-			paths, _ := x.Eval(env).(value.List)
-			return value.Bool(len(paths) > 0)
+			v := x.Eval(env)
+			if items, ok := v.(value.List); ok || isPattern {
+				return value.Bool(len(items) > 0)
+			}
+			return v
 		}}
 	}
 	if !kindsOf(value.KindBool).admits(x.Kind) {

@@ -51,6 +51,9 @@ type Env struct {
 	args     []value.Value // a stack of the arguments of calls
 	started  time.Time
 	patterns map[string]*pattern
+
+	searched     [4]searchedList
+	nextSearched int
 }
 
 // NewEnv returns an Env that fails once ctx ends or the values in use pass maxMemory bytes.

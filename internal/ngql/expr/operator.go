@@ -2,7 +2,6 @@ package expr
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
@@ -176,45 +175,6 @@ func ordering(holds func(order int) bool) operator {
 			return value.Bool(holds(0))
 		}
 		return value.Bool(holds(value.Compare(a, b)))
-	}
-}
-
-func member(env *Env, item, collection value.Value) value.Value {
-	items, ok := Items(collection)
-	m, isMap := collection.(value.Map)
-	switch {
-	case !ok && !isMap:
-		return truth(env, mismatch(collection))
-	case value.IsNull(item) || !env.touch(collection):
-		return value.Null{}
-	case isMap:
-		name, isString := item.(value.String)
-		return value.Bool(isString && m[string(name)] != nil)
-	case slices.ContainsFunc(items, func(v value.Value) bool { return value.Equal(item, v) }):
-		return value.Bool(true)
-	case slices.ContainsFunc(items, value.IsNull):
-		return value.Null{}
-	}
-	return value.Bool(false)
-}
-
-// memberOfConstant is member with a hash table, for a list of VIDs or the like.
-func memberOfConstant(items []value.Value) operator {
-	isKey := func(v value.Value) bool {
-		return value.KindOf(v) == value.KindString || value.KindOf(v) == value.KindInt
-	}
-	set := make(map[value.Value]bool, len(items))
-	for _, item := range items {
-		if !isKey(item) {
-			return member
-		}
-		set[item] = true
-	}
-	return func(env *Env, item, collection value.Value) value.Value {
-		if isKey(item) && env.touch(item) {
-			return value.Bool(set[item])
-		}
-		return member(env, item, collection)
 	}
 }
 

@@ -278,6 +278,8 @@ func (x *Runner) Batched(process func(batch []Row, emit Sink) error) Operator {
 		return func(emit Sink) error {
 			batch, size := Table{Held: x.Reserve()}, first
 			defer batch.Clear()
+			// The first row is charged for what all of them share, which a smaller batch would not save.
+			var shared int64
 			flush := func() error {
 				if len(batch.Rows) == 0 {
 					return nil
@@ -287,7 +289,11 @@ func (x *Runner) Batched(process func(batch []Row, emit Sink) error) Operator {
 				return process(batch.Rows, emit)
 			}
 			if err := in(func(r Row) error {
-				if err := batch.Add(r); err != nil || len(batch.Rows) < size && batch.Held.Bytes < batchBytes {
+				err := batch.Add(r)
+				if len(batch.Rows) == 1 {
+					shared = batch.Held.Bytes
+				}
+				if err != nil || len(batch.Rows) < size && batch.Held.Bytes-shared < batchBytes {
 					return err
 				}
 				size = min(2*size, BatchRows)
