@@ -144,7 +144,7 @@ func (b *branch) isEnd(v ID) bool {
 // holds reports whether a path of at most the given length leads from v to an end.
 func (b *branch) holds(v ID, most int64) bool {
 	if b.cycle != nil {
-		if may, isCertain := b.cycle.judge(v, b.epoch); !may || isCertain && most == Unbounded {
+		if may, isCertain := b.cycle.judge(v, most, b.epoch); isCertain {
 			return may
 		}
 	}
@@ -180,7 +180,7 @@ func (b *branch) extend(v ID, length int64, a attempt) bool {
 	if b.invest(); b.isHopeless(v, length, a.most) {
 		return false
 	}
-	if b.guideFinishes(v, length, a) {
+	if b.guideFinishes(v, length, a) || b.followsGuide(v, length, a) {
 		return true
 	}
 	// Undirected, the shortest walk back to v would return by the edge that it left by.
@@ -208,14 +208,20 @@ func (b *branch) extend(v ID, length int64, a attempt) bool {
 	return false
 }
 
+// guided returns the length of the guide's ways from v, if that would complete the attempt.
+func (b *branch) guided(v ID, length int64, a attempt) (rest int64, ok bool) {
+	if !b.hasGuide || a.then != nil {
+		return 0, false
+	}
+	rest, isKnown := b.guide.distance(v)
+	return rest, isKnown && length+rest >= b.route.Min && length+rest <= a.most
+}
+
 // guideFinishes reports whether the guide knows a way on from v that has the right length, and that
 // cannot use an edge of the trail: each edge of that way leads one step nearer to the ends.
 func (b *branch) guideFinishes(v ID, length int64, a attempt) bool {
-	if !b.hasGuide || a.then != nil {
-		return false
-	}
-	rest, isKnown := b.guide.distance(v)
-	if !isKnown || length+rest < b.route.Min || length+rest > a.most {
+	rest, ok := b.guided(v, length, a)
+	if !ok {
 		return false
 	}
 	mayUse := func(from, to ID) bool {
@@ -225,6 +231,30 @@ func (b *branch) guideFinishes(v ID, length int64, a attempt) bool {
 	}
 	b.g.spend(len(a.trail.steps))
 	return !slices.ContainsFunc(a.trail.steps, func(s Step) bool { return mayUse(s.From, s.To) || mayUse(s.To, s.From) })
+}
+
+// followsGuide tries one of the guide's ways from v edge by edge, which is far cheaper than a flood.
+func (b *branch) followsGuide(v ID, length int64, a attempt) bool {
+	rest, ok := b.guided(v, length, a)
+	for ; ok && rest > 0; rest-- {
+		v, ok = b.stepNearer(v, rest, a.trail)
+	}
+	return ok
+}
+
+// stepNearer returns a neighbor of v that lies at less than rest from the ends, by an edge that the trail lacks.
+func (b *branch) stepNearer(v ID, rest int64, taken *trail) (ID, bool) {
+	for i := range b.route.Lanes {
+		lane := &b.route.Lanes[i]
+		edges := lane.Ahead.Edges(v)
+		for j, w := range lane.Ahead.Neighbors(v) {
+			left, isKnown := b.guide.distance(w)
+			if step := (Step{lane, edges[j], v, w}); b.spend(1) && isKnown && left < rest && !taken.uses(step) && b.route.takes(step) {
+				return w, true
+			}
+		}
+	}
+	return 0, false
 }
 
 // flood searches breadth first from v, which a path has reached by length steps.

@@ -10,7 +10,8 @@ type components struct {
 
 	// labels has 0 for a vertex not yet seen, its place in open, from 1, or else minus its component.
 	labels []int32
-	count  int32
+	// sizes has the number of vertices in each component.
+	sizes []int32
 	// cyclic has the vertices that lie on a cycle.
 	cyclic Set
 	open   []ID
@@ -31,6 +32,7 @@ type visit struct {
 
 func (c *components) reset() {
 	clear(c.labels)
+	c.sizes = c.sizes[:0]
 	c.cyclic.Clear()
 }
 
@@ -50,7 +52,7 @@ func (c *components) onCycle(v ID) bool {
 				c.finish()
 			}
 		}
-		c.g.hold(&c.held, 4*len(c.labels)+4*cap(c.open)+4*cap(c.roots)+20*cap(c.visits))
+		c.g.hold(&c.held, 4*len(c.labels)+4*cap(c.sizes)+4*cap(c.open)+4*cap(c.roots)+20*cap(c.visits))
 	}
 	return c.cyclic.Has(v)
 }
@@ -102,9 +104,9 @@ func (c *components) finish() {
 		return
 	}
 	members := c.open[place-1:]
-	c.count++
+	c.sizes = append(c.sizes, int32(len(members)))
 	for _, v := range members {
-		if c.labels[v] = -c.count; len(members) > 1 {
+		if c.labels[v] = -int32(len(c.sizes)); len(members) > 1 {
 			c.cyclic.Add(v)
 		}
 	}
@@ -116,13 +118,13 @@ func (c *components) finish() {
 type cycle struct {
 	components
 	home *node
-	// isProof says that lying on a cycle is all that the segment asks.
-	isProof, isActive bool
+	// isWhole says that route is all of the way round.
+	isWhole, isActive bool
 	epoch, since      int64
 }
 
-// judge reports whether a path may lead from v back to v, and whether that is certain.
-func (c *cycle) judge(v ID, epoch int64) (may, isCertain bool) {
+// judge reports whether a path of at most the given length may lead from v back to v, and whether that is certain.
+func (c *cycle) judge(v ID, most, epoch int64) (may, isCertain bool) {
 	if c.epoch != epoch {
 		if c.isActive {
 			c.reset()
@@ -132,8 +134,12 @@ func (c *cycle) judge(v ID, epoch int64) (may, isCertain bool) {
 	if c.isActive = c.isActive || c.g.work-c.since >= c.g.Size(); !c.isActive {
 		return true, false
 	}
-	may = c.onCycle(v)
-	return may, c.isProof || !may
+	if !c.onCycle(v) || c.g.stopped {
+		return false, true
+	}
+	// Some cycle through v repeats no vertex. Unless v is alone, one such has two edges or more.
+	size := int64(c.sizes[-c.of(v)-1])
+	return true, c.isWhole && c.route.Min <= min(size, 2) && size <= most
 }
 
 func (c *cycle) contains(v ID) bool {

@@ -52,7 +52,7 @@ func (s *bindings) given() []bool {
 func (l *Lister) Each(taken []Step, visit func(steps []Step) bool) {
 	b, v := l.branch, l.from.vertex
 	if b.cycle != nil {
-		if may, _ := b.cycle.judge(v, l.epoch); !may {
+		if may, _ := b.cycle.judge(v, b.route.Max, l.epoch); !may {
 			return
 		}
 	}

@@ -207,7 +207,7 @@ func (p *planter) confine(b *branch, home *node) {
 	}
 	c := &cycle{components: components{g: p.g}, home: home}
 	if len(around) == 1 {
-		c.route, c.bridges, c.isProof = b.route, b.route.Undirected, b.route.Min == 1 && b.route.Max == Unbounded
+		c.route, c.bridges, c.isWhole = b.route, b.route.Undirected, true
 	} else {
 		for _, at := range around {
 			c.route.Lanes = append(c.route.Lanes, at.route.Lanes...)
