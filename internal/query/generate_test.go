@@ -99,7 +99,7 @@ func (g *generator) nodeCondition(nodes []string) string {
 	return g.pick(
 		fmt.Sprintf("id(%s) == %d", v, g.vid()), fmt.Sprintf("%d == id(%s)", g.vid(), v), fmt.Sprintf("id(%s) IN [%d, %d, 99]", v, g.vid(), g.vid()),
 		fmt.Sprintf("(id(%s) == %d OR id(%s) == %d AND %[1]s:a)", v, g.vid(), w, g.vid()),
-		v+".a.n > 0", v+".a.n IS NULL", v+" != "+w, v+".a.n <= "+w+".a.n", v+":b",
+		v+" == "+w, "id("+v+") == id("+w+")", v+".a.n == "+w+".a.n", v+".a.n > 0", v+".a.n IS NULL", v+" != "+w, v+".a.n <= "+w+".a.n", v+":b",
 		pattern, "NOT "+pattern, "size("+pattern+") == 0", "size("+pattern+") > 1", "(exists("+pattern+") OR "+w+":b)",
 		"any(x IN ["+v+"] WHERE (x)"+g.edge("", "*")+"("+w+"))",
 	)
@@ -107,6 +107,9 @@ func (g *generator) nodeCondition(nodes []string) string {
 
 // pathFilter is a condition on each edge or vertex of p.
 func (g *generator) pathFilter() string {
+	if g.oneIn(8) {
+		return g.pick(fmt.Sprint(g.vid(), " NOT IN [x IN nodes(p) | id(x)]"), "NOT 1 IN [x IN nodes(p) | x.a.n]")
+	}
 	quantifier := g.pick("all", "none", "NOT any")
 	if g.oneIn(2) {
 		return quantifier + "(x IN " + g.pick("r", "relationships(p)") + " WHERE " + g.pick("x.w > 0", "x.w == 2", `type(x) == "f"`, "rank(x) == 0", "typeid(x) > 0") + ")"
@@ -133,6 +136,8 @@ func (g *generator) result(nodes []string, more ...string) string {
 		"WITH DISTINCT "+v+" RETURN count(*)", "WITH DISTINCT "+v+" AS x, "+w+" AS y RETURN x.a.n", "WITH * RETURN DISTINCT id("+v+")",
 		"WITH "+v+" AS x, "+w+" AS y MATCH (x:a) RETURN count(DISTINCT y)", "RETURN id("+v+") AS x UNION RETURN 1 AS x",
 		"RETURN id("+v+") AS x ORDER BY x LIMIT 1", "WITH "+v+" LIMIT 1 RETURN count(*)", "RETURN id("+v+"), count("+w+")",
+		"RETURN count(*) > 0", "RETURN DISTINCT id("+v+"), "+w+" IS NULL", "WITH "+v+" AS x, count("+w+") AS n WHERE n == 0 RETURN id(x)",
+		"WITH "+v+" AS x, count(*) AS n WHERE n > 0 RETURN id(x), n", "WITH "+v+" AS x, count(*) AS n ORDER BY count(*), x LIMIT 1 WHERE n > 0 RETURN id(x)",
 	)...)
 }
 
@@ -144,12 +149,20 @@ func (g *generator) match() string {
 		"RETURN id(" + v + "), min(length(p))", "RETURN min(size(r))", "WITH " + v + ", length(p) AS n RETURN id(" + v + "), min(n)",
 		"WITH p, " + v + " RETURN id(" + v + "), min(size(relationships(p)))", "RETURN p, [x IN r | typeid(x)]", "RETURN count(*)",
 		"RETURN max(length(p))", "WITH p LIMIT 2 RETURN count(*)", "WITH length(p) AS n WHERE n > 1 RETURN min(n)",
+		"RETURN id(" + v + "), min(size(nodes(p))), count(r) >= 1", "RETURN DISTINCT id(" + v + "), p IS NULL",
 	}
 	if hasEdge {
 		conditions, results = append(conditions, "k.w > 0", "k.w == s.a.n"), append(results, "RETURN DISTINCT k", "RETURN DISTINCT type(k), id(s)")
 	}
 	before := ""
-	switch g.IntN(10) {
+	switch g.IntN(11) {
+	case 5:
+		before, nodes = "MATCH "+g.node("s")+", "+g.node("d")+" "+g.pick("", "", "OPTIONAL "), append(nodes, "d")
+	case 6:
+		chain, nodes = chain+", "+g.node("o"), append(nodes, "o")
+		conditions = append(conditions, "NOT o IN nodes(p)", "all(x IN nodes(p) WHERE x != o)")
+	case 7:
+		conditions = []string{fmt.Sprintf("id(%s) IN [%d, %d] AND all(x IN nodes(p) WHERE x == %[1]s OR x.a.n > 0)", v, g.vid(), g.vid())}
 	case 0:
 		before = "MATCH " + g.node(v) + g.pick(" ", " WITH "+v+" ") + g.pick("", "OPTIONAL ")
 	case 1:
@@ -163,7 +176,22 @@ func (g *generator) match() string {
 	case 4:
 		return "MATCH " + g.node("s") + ", " + g.node("d") + " WHERE " + g.nodeCondition([]string{"s", "d"}) + " " + g.result([]string{"s", "d"})
 	}
-	return before + "MATCH " + chain + g.where(nodes, conditions...) + " " + g.result(nodes, results...)
+	where := g.where(nodes, conditions...)
+	return before + "MATCH " + chain + where + g.later(nodes, conditions) + " " + g.result(nodes, results...)
+}
+
+// later is a clause that says more of the nodes of a MATCH, or nothing.
+func (g *generator) later(nodes, conditions []string) string {
+	v, w := g.pick(nodes...), g.pick(nodes...)
+	switch g.IntN(8) {
+	case 0:
+		return " WITH " + g.pick("*", "DISTINCT *", "*, count(*) AS paths", "* LIMIT 9999") + g.where(nodes, conditions...)
+	case 1:
+		return " WITH * WHERE " + g.pick("p", "r", v, "id("+v+")") + g.pick(" IS NULL", " IS NULL", " IS NOT NULL")
+	case 2:
+		return " " + g.pick("", "", "OPTIONAL ") + "MATCH " + g.node(v) + g.edge("", g.pick("", "*1..2", "*")) + g.node(g.pick("", w)) + g.where(nodes)
+	}
+	return ""
 }
 
 func (g *generator) goStatement() string {
@@ -184,12 +212,14 @@ func (g *generator) shortest() (query, listing string) {
 	steps := g.pick("1", "3", "9")
 	end := g.pick("d", "d", "s")
 	pattern, where := g.node("s")+g.edge("r", "*"+g.pick("", "0")+".."+steps)+g.node(end), " WHERE "+g.pick("true", g.pathFilter(), g.pathFilter(), "length(p) < 3")
-	if end != "s" {
-		where += " AND s != d"
-	}
+	where += g.pick("", "", " AND s != "+end, fmt.Sprint(" AND id(s) == ", g.vid()), fmt.Sprint(" AND id(", end, ") IN [0, 1]"))
 	ends := "id(s), id(" + end + ")"
-	if g.oneIn(2) {
-		return "MATCH p = shortestPath(" + pattern + ")" + where + " RETURN " + ends + ", length(p)", "MATCH p = " + pattern + where + " RETURN " + ends + ", min(length(p))"
+	switch one := "MATCH p = shortestPath(" + pattern + ")" + where; g.IntN(5) {
+	case 0, 1:
+		return one + " RETURN " + ends + g.pick(", length(p)", ", size([x IN r | x])"), "MATCH p = " + pattern + where + " RETURN " + ends + ", min(length(p))"
+	case 2:
+		one += g.pick(" RETURN id(s), min(length(p))", " RETURN DISTINCT id(s), size(r)", " RETURN id(s)", " RETURN count(DISTINCT s)", " RETURN id(s), max(length(p))")
+		return one, one
 	}
 	return "MATCH p = allShortestPaths(" + pattern + ")" + where + " RETURN p", "MATCH p = " + pattern + where + onlyShortest(ends)
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/query"
 )
 
@@ -41,6 +42,7 @@ func between(first, end int) (list []int) {
 func TestCompleteGraph(t *testing.T) {
 	const n = 12
 	onBothReaders(t, n, func(from int) []int { return slices.Delete(between(0, n), from, from+1) }, wantAll(map[string]string{
+		`MATCH (a)-[:e*2..12]->(a) RETURN count(DISTINCT a)`:                                             "[[12]]",
 		`MATCH (a)-[:e*]->(b) WHERE id(a) == 0 RETURN count(DISTINCT b)`:                                 "[[12]]",
 		`MATCH (a)-[:e*5..]-(b) WHERE id(b) IN [0, 1] RETURN count(DISTINCT a)`:                          "[[12]]",
 		`MATCH (a)-[*]->(m)<-[*]-(b) WHERE id(a) == 0 RETURN count(DISTINCT b), count(DISTINCT m)`:       "[[12 12]]",
@@ -78,6 +80,65 @@ func TestLayers(t *testing.T) {
 	}))
 }
 
+func TestSpellingsAcrossClauses(t *testing.T) {
+	// Each vertex leads to the three before it, so the pairs are too many to list, as are the paths.
+	const n = 6000
+	const toSeven = `(a)-[r:e*]->(b) WHERE id(b) == 7 `
+	store := newStore(t)
+	loadGraph(t, store, n, func(from int) []int { return between(max(from-3, 0), from) })
+	mirror(t, store)
+	engine := query.New(store, query.Options{Timeout: time.Minute})
+	for text, want := range map[string]string{
+		`MATCH (a)-[:e*]->(b) WITH DISTINCT a, b WHERE id(b) == 7 RETURN count(*)`:                            "[[5992]]",
+		`MATCH (a)-[:e*]->(b) MATCH (b:v{n: 7}) RETURN count(DISTINCT a)`:                                     "[[5992]]",
+		`MATCH (x), (a)-[:e*]->(b) WHERE id(x) == 7 AND b == x RETURN count(DISTINCT a)`:                      "[[5992]]",
+		`MATCH (x), (a)-[:e*]->(b) WHERE id(x) == 7 AND b.v.n == x.v.n RETURN count(DISTINCT a)`:              "[[5992]]",
+		`MATCH (a:v), (b:v) MATCH (a)-[:e*]->(b) RETURN count(DISTINCT a)`:                                    "[[5999]]",
+		`MATCH (b:v) OPTIONAL MATCH (a)-[:e*]->(b) WITH DISTINCT a RETURN count(a), count(*)`:                 "[[5999 6000]]",
+		`MATCH (a)-[:e*]->(b) WHERE a == b RETURN count(DISTINCT a)`:                                          "[[0]]",
+		`MATCH (a)-[:e*]->(b) MATCH (b)-[:e*]->(a) RETURN count(DISTINCT a)`:                                  "[[0]]",
+		`MATCH ` + toSeven + `WITH collect(DISTINCT a) AS hit MATCH (x:v) WHERE x NOT IN hit RETURN count(x)`: "[[8]]",
+		`MATCH ` + toSeven + `RETURN count(*) > 0`:                                                            "[[true]]",
+		`MATCH ` + toSeven + `WITH a, r WHERE all(x IN r WHERE x.w < 100) RETURN count(DISTINCT a)`:           "[[92]]",
+		`MATCH p = ` + toSeven + `AND 99 NOT IN [x IN nodes(p) | id(x)] RETURN count(DISTINCT a)`:             "[[5991]]",
+		`MATCH p = ` + toSeven + `AND all(x IN nodes(p) WHERE x == b OR x.v.n > 9) RETURN count(DISTINCT a)`:  "[[5990]]",
+		`MATCH (a:v) OPTIONAL MATCH p = ` + toSeven + `WITH a, p WHERE p IS NULL RETURN count(a)`:             "[[8]]",
+		`MATCH (a:v) OPTIONAL MATCH ` + toSeven + `WITH a, count(b) AS n WHERE n == 0 RETURN count(a)`:        "[[8]]",
+		`MATCH p = shortestPath((a)-[:e*]->(b)) WHERE id(b) == 7 RETURN count(*), max(length(p))`:             "[[5992 1998]]",
+	} {
+		wantRows(t, engine, text, want)
+		for _, step := range mustRun(t, engine, "PROFILE "+text).Rows {
+			if rows := step[3].(value.Int); rows > n {
+				t.Errorf("%s\nthe step %v made %d rows of %d vertices", text, step[1], rows, n)
+			}
+		}
+	}
+}
+
+func TestMovedConditionsKeepTheirScope(t *testing.T) {
+	engine := query.New(newShop(t), query.Options{})
+	for _, text := range []string{
+		`MATCH (a)-[*]->(b) WITH a WHERE id(b) == "mail" RETURN DISTINCT a`,
+		`MATCH (a)-[*]->(c) WHERE id(b) == "mail" MATCH (c)-->(b) RETURN DISTINCT a`,
+	} {
+		_, err := engine.Execute(t.Context(), request(text))
+		wantError(t, err, diag.Semantic, `"b" is not defined here`)
+	}
+	const fromWeb = `MATCH p = (a)-[:calls*]->(b) WHERE id(a) == "web" `
+	wantRows(t, engine, fromWeb+`WITH DISTINCT b AS a, a AS b WHERE id(a) == "pay" RETURN id(a), id(b)`, `[["pay" "web"]]`)
+	wantRows(t, engine, fromWeb+`WITH DISTINCT b ORDER BY b LIMIT 1 WHERE id(b) == "pay" RETURN id(b)`, `[]`)
+	wantRows(t, engine, `MATCH p = shortestPath((a)-[:calls*]->(b)) WHERE id(a) == "web" AND id(b) == "pay"
+		WITH p WHERE all(x IN relationships(p) WHERE x.rate != 40) RETURN p`, `[]`)
+}
+
+func TestUndirectedSelfLoopIsWalkedForwards(t *testing.T) {
+	onBothReaders(t, 1, func(int) []int { return []int{0} }, wantAll(map[string]string{
+		`MATCH (a)-[r]-(b) WHERE id(b) == 0 RETURN typeid(r) > 0`:                           "[[true]]",
+		`MATCH (a:v)-[r*]-(b) WHERE id(b) == 0 RETURN typeid(r[0]) > 0`:                     "[[true]]",
+		`MATCH (a)-[r*]-(b) WHERE all(x IN r WHERE typeid(x) < 0) RETURN count(DISTINCT a)`: "[[0]]",
+	}))
+}
+
 func TestShortestPathsObeyFiltersAndFindCycles(t *testing.T) {
 	// 0->9->3 and 0->1->2->3; the triangle 4->5->6->4; and 7->8->7.
 	edges := map[int][]int{0: {9, 1}, 9: {3}, 1: {2}, 2: {3}, 4: {5}, 5: {6}, 6: {4}, 7: {8}, 8: {7}}
@@ -88,7 +149,7 @@ func TestShortestPathsObeyFiltersAndFindCycles(t *testing.T) {
 		zeroToThree + `all(x IN r WHERE x.w < 9)` + vids:                                "[[[0, 1, 2, 3]]]",
 		`MATCH p = shortestPath((s)-[:e*]->(s)) WHERE id(s) == 4` + vids:                "[[[4, 5, 6, 4]]]",
 		`MATCH p = shortestPath((s)-[:e*]->(d)) WHERE id(s) == 4 AND id(d) == 4` + vids: "[[[4, 5, 6, 4]]]",
-		`MATCH p = shortestPath((s)-[:e*]->(d)) WHERE id(s) == 7` + vids:                "[[[7, 8]]]",
+		`MATCH p = shortestPath((s)-[:e*]->(d)) WHERE id(s) == 7` + vids:                "[[[7, 8]] [[7, 8, 7]]]",
 		`GO 1 TO 1000000000 STEPS FROM 7 OVER e YIELD DISTINCT dst(edge)`:               "[[8] [7]]",
 		`GO 1000000001 STEPS FROM 4 OVER e YIELD DISTINCT dst(edge)`:                    "[[6]]",
 	}))

@@ -24,6 +24,10 @@ type planner struct {
 	identityOnly map[*syntax.Name]bool
 	// existenceOnly has the patterns of which only one match matters.
 	existenceOnly map[*syntax.Pattern]bool
+	// zeroTested has the calls of count of which it matters only whether they give 0.
+	zeroTested map[*syntax.Call]bool
+	// onlyMisses has the OPTIONAL MATCH clauses whose matches a later condition drops.
+	onlyMisses map[*syntax.Match]bool
 }
 
 // variable is a slot in the rows of a Cypher query. Compiling its uses records what must be loaded.
@@ -99,7 +103,10 @@ func (f *frame) declare(name *syntax.Name, kind value.Kind) *variable {
 
 // Plan checks a query and plans it.
 func Plan(in *session.Session, s *syntax.Cypher, demand exec.Demand) (p *exec.Plan, err error) {
-	x := &planner{Session: in, identityOnly: map[*syntax.Name]bool{}, existenceOnly: map[*syntax.Pattern]bool{}}
+	x := &planner{
+		Session: in, identityOnly: map[*syntax.Name]bool{}, existenceOnly: map[*syntax.Pattern]bool{},
+		zeroTested: map[*syntax.Call]bool{}, onlyMisses: map[*syntax.Match]bool{},
+	}
 	var space *graphstore.Space
 	if s.HasPattern {
 		if err := x.Open(s); err != nil {
@@ -109,11 +116,16 @@ func Plan(in *session.Session, s *syntax.Cypher, demand exec.Demand) (p *exec.Pl
 	}
 	p, f := &exec.Plan{Rows: exec.OneRow}, x.newFrame(space, nil)
 	f.hasOneRow = true
-	after := x.analyze(s.Clauses, demand)
-	for i, clause := range s.Clauses {
+	clauses := x.rewrite(s.Clauses)
+	after := x.analyze(clauses, demand)
+	for i, clause := range clauses {
 		switch clause := clause.(type) {
 		case *syntax.Match:
-			err = f.match(clause, after[i])
+			if clause.Optional {
+				err = f.optionalMatch(clause, after[i])
+			} else {
+				_, err = f.match(clause, after[i])
+			}
 		case *syntax.Unwind:
 			err = f.unwind(clause)
 		case *syntax.Projection:

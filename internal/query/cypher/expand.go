@@ -158,7 +158,7 @@ func (e *expansion) extend(trails []*trail, length int64, emit exec.Sink) error 
 		next := e.x.Reserve()
 		err := e.x.Neighbors(hop, func(n graphstore.Neighbor) error {
 			edge := session.WalkedEdge(n, true)
-			edge.Backward = edge.Backward != e.backward
+			edge.Backward = edge.Backward != e.backward && (e.Direction != syntax.Both || edge.Src != edge.Dst) // see PathNeighbor
 			for _, t := range endingAt[n.From] {
 				if !e.x.Env.Tick(length+1) || session.IsSecondSight(hop, n) || e.uses(t, edge) || !e.hasRequired(edge, t.input) {
 					continue

@@ -53,10 +53,10 @@ func (t *translation) listing(e *expansion, c *chain, which walk.Listing) exec.O
 func (l *listing) run(in exec.Stream) exec.Stream {
 	return func(emit exec.Sink) error {
 		g := l.t.g
-		cache := session.EdgeCache{Graph: g, WithProperties: l.isWhole(), Backward: l.backward}
+		cache := session.EdgeCache{Graph: g, WithProperties: l.isWhole(), Backward: l.backward, Undirected: l.Direction == syntax.Both}
 		needsEdges := l.isWhole() || len(l.chain.edges) > 1 || !l.Repeated
 		return in(func(r exec.Row) (err error) {
-			if !l.t.load(l.lister, r) || l.isPairOfOne(r) {
+			if !l.t.load(l.lister, r) {
 				return g.Check()
 			}
 			l.lister.Each(l.taken(r), func(steps []walk.Step) bool {
@@ -80,12 +80,6 @@ func (l *listing) run(in exec.Stream) exec.Stream {
 	}
 }
 
-// isPairOfOne reports whether a shortest path would join a vertex to itself only because both ends
-// range over it. A cycle is asked for by one variable at both ends, or by naming the vertex twice.
-func (l *listing) isPairOfOne(r exec.Row) bool {
-	return l.chain.Shortest != "" && l.Min > 0 && !l.chain.wantsCycles && r[l.from].(*value.Vertex).VID == r[l.to].(*value.Vertex).VID
-}
-
 // taken returns the edges that the chain has used so far, and that this relationship could use again.
 func (l *listing) taken(r exec.Row) (steps []walk.Step) {
 	for _, slot := range l.earlier {
@@ -104,7 +98,6 @@ func (m *matcher) planShortest(c *chain, start seed) error {
 		return err
 	}
 	other := m.nodeSeed(c.nodes[1-start.node])
-	c.wantsCycles = c.nodes[0].variable == c.nodes[1].variable || start.namesOne() && other.namesOne()
 	if err := m.plant(c, c.nodes[1-start.node], other); err != nil {
 		return err
 	}

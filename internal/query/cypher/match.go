@@ -19,7 +19,10 @@ type matcher struct {
 	// usage is that of the rows that the MATCH makes.
 	usage usage
 	// pending holds the conjuncts of WHERE, and of the property maps, that are not yet planned.
-	pending []syntax.Expr
+	pending    []syntax.Expr
+	isOptional bool
+	// poolsRows says that a match no longer tells which input row it came from.
+	poolsRows bool
 }
 
 // chain is a pattern whose names are resolved.
@@ -28,9 +31,9 @@ type chain struct {
 	nodes []node
 	edges []relationship
 	path  *variable
-	// wantsCycles says that a shortest path may end where it starts.
-	wantsCycles bool
 }
+
+func (c *chain) isShortest() bool { return c.Shortest != "" }
 
 // isLong reports whether a relationship of the chain can stand for several edges.
 func (c *chain) isLong() bool {
@@ -48,48 +51,26 @@ type relationship struct {
 	types    session.Schemas
 }
 
-func (f *frame) match(clause *syntax.Match, after usage) error {
-	before := len(f.operators)
-	m := &matcher{frame: f, usage: after}
+// match plans a MATCH, or the part of an OPTIONAL MATCH that finds its matches.
+func (f *frame) match(clause *syntax.Match, after usage) (*matcher, error) {
+	m := &matcher{frame: f, usage: after, isOptional: clause.Optional}
 	f.unique, f.x.FirstBatch = nil, after.Limit
 	defer func() { f.x.FirstBatch = 0 }()
 	for _, pattern := range clause.Patterns {
 		if err := m.addChain(pattern, nil); err != nil {
-			return err
+			return nil, err
 		}
 	}
 	m.pending = append(m.pending, syntax.Conjuncts(clause.Where)...)
 	m.moveLabels()
 	if err := m.testInput(); err != nil {
-		return err
+		return nil, err
 	}
-	isSearched, err := m.planSearch(clause.Optional)
-	if !isSearched && err == nil {
-		err = m.plan()
+	m.joinEquals()
+	if isSearched, err := m.planSearch(); isSearched || err != nil {
+		return m, err
 	}
-	if err != nil || !clause.Optional {
-		return err
-	}
-	inner := slices.Clone(f.operators[before:])
-	f.operators = append(f.operators[:before], f.x.Traced(f.x.optional(inner, f.declare(nil, value.KindInt).slot), "Optional", clause.Patterns[0]))
-	return nil
-}
-
-// optional passes the rows that inner makes, and also each input row of which it makes none.
-func (x *planner) optional(inner []exec.Operator, origin int) exec.Operator {
-	return x.Batched(func(batch []exec.Row, emit exec.Sink) error {
-		matched := make([]bool, len(batch))
-		err := exec.Numbered(batch, origin).Through(inner...)(func(r exec.Row) error {
-			matched[r[origin].(value.Int)] = true
-			return emit(r)
-		})
-		for i := 0; i < len(batch) && err == nil; i++ {
-			if !matched[i] {
-				err = emit(batch[i])
-			}
-		}
-		return err
-	})
+	return m, m.plan()
 }
 
 // addChain declares the variables of a pattern, in the order that * lists them.

@@ -15,7 +15,7 @@ import (
 
 // takeIn makes a condition part of the pattern, and reports whether it could.
 func (t *translation) takeIn(e syntax.Expr) bool {
-	if t.takeInQuantifier(e) || t.takeInLength(e) {
+	if t.takeInQuantifier(e) || t.takeInAvoidance(e) || t.takeInLength(e) {
 		return true
 	}
 	_, unbound := t.variablesIn(e, "")
@@ -67,6 +67,29 @@ func (t *translation) takeInQuantifier(e syntax.Expr) bool {
 		}
 	}
 	return true
+}
+
+// takeInAvoidance takes "v NOT IN nodes(p)" and "id NOT IN [x IN nodes(p) | id(x)]", as the all() that
+// means the same.
+func (t *translation) takeInAvoidance(e syntax.Expr) bool {
+	op := "NOT IN"
+	if not, ok := e.(*syntax.Unary); ok && (not.Op == "NOT" || not.Op == "!") {
+		e, op = not.X, "IN"
+	}
+	in, ok := e.(*syntax.Binary)
+	if !ok || in.Op != op {
+		return false
+	}
+	local := &syntax.Name{At: in.At, Text: "\x00vertex"}
+	list, item := in.Right, syntax.Expr(local)
+	if c, ok := list.(*syntax.Comprehension); ok && c.Quantifier == "" && c.Where == nil && c.Result != nil {
+		local, list, item = c.Variable, c.In, c.Result
+	}
+	if argumentOf(list, "nodes") == nil || syntax.Find(in.Left, func(e syntax.Expr) bool { return session.IsName(e, local.Text) }) != nil {
+		return false
+	}
+	differs := &syntax.Binary{At: in.At, Op: "!=", Left: item, Right: in.Left}
+	return t.takeInQuantifier(&syntax.Comprehension{At: in.At, Quantifier: "all", Variable: local, In: list, Where: differs})
 }
 
 // legsOf returns the legs that e stands for, if it names a path or a list of edges, as kind says.
@@ -284,6 +307,7 @@ func (p *predicate) admit(s *walk.Segment) bool {
 		}
 		return argumentOf(e, "type")
 	})
+	isUndirected := s.Undirected
 	for i, lane := range s.Lanes {
 		schema := p.g.SchemaOf(&lane)
 		holdsFor := func(values []value.Value) bool {
@@ -294,7 +318,7 @@ func (p *predicate) admit(s *walk.Segment) bool {
 		switch read := positions(schema, names); {
 		case !readsOnlyProperties:
 			test = p.remembered(func(e uint32) bool {
-				return p.holdsFor(session.WalkedEdge(p.g.Neighbor(&lane, e, p.subject.whole), true))
+				return p.holdsFor(session.WalkedEdge(p.g.PathNeighbor(&lane, e, p.subject.whole, isUndirected), true))
 			})
 		case read == nil:
 			always := p.remembered(func(uint32) bool { return holdsFor(nil) })

@@ -22,30 +22,43 @@ type search struct {
 	lastTests []func() bool
 	// filled has the nodes that the rest of the query reads.
 	filled []int
+	// present has the variables of which it is only asked whether they are NULL.
+	present []*variable
+	// isPerPair says that it stands for a shortestPath, and so gives each pair of ends exactly once.
+	isPerPair bool
 	// measured, unless nil, is the path or the list of edges of which only the least length is read.
 	measured *variable
 	// otherLegs is how much longer it is than the Measured segment.
-	otherLegs   int64
-	padding     []*value.Edge
+	otherLegs int64
+	// padding is the longest stand-in so far, as a path and as a list.
+	padding     value.Path
 	paddingList value.List
 }
 
 // planSearch plans the whole MATCH as a search, and reports whether that is both right and worth it.
-func (m *matcher) planSearch(isOptional bool) (bool, error) {
+func (m *matcher) planSearch() (bool, error) {
 	hasEdges := slices.ContainsFunc(m.chains, func(c *chain) bool { return c.edges != nil })
 	hasPattern := slices.ContainsFunc(m.pending, func(e syntax.Expr) bool { return syntax.Find(e, isPattern) != nil })
 	hasPaths := slices.ContainsFunc(m.chains, func(c *chain) bool { return len(c.edges) > 1 || c.isLong() })
-	if m.x.Plain || hasEdges && !m.usage.Set || !hasPaths && !hasPattern || slices.ContainsFunc(m.chains, func(c *chain) bool { return c.Shortest != "" }) {
+	isPerPair, canSearch := m.searchesShortest()
+	if m.x.Plain || hasEdges && !m.usage.Set && !isPerPair || !hasPaths && !hasPattern || !canSearch {
 		return false, nil
 	}
 	steps := m.x.CountSteps()
-	s := &search{translation: m.translate(m.chains)}
-	if !s.canTestRest() || s.isJoin() || !s.chooseWanted() {
-		m.x.DropSteps(steps)
-		return false, nil
+	s := &search{translation: m.translate(m.chains), isPerPair: isPerPair}
+	canGive, obstacles := s.chooseWanted(), s.obstacles()
+	if !canGive || obstacles != nil {
+		if m.x.DropSteps(steps); !canGive || !slices.ContainsFunc(m.chains, (*chain).isLong) || slices.ContainsFunc(m.chains, (*chain).isShortest) {
+			return false, nil
+		}
+		if isBound, err := m.bindFirst(obstacles); !isBound || err != nil {
+			return false, err
+		}
+		m.hasOneRow = false
+		return m.planSearch()
 	}
 	source := -1
-	if !isOptional && m.usage.Set && m.usage.Limit == 0 {
+	if m.usage.Set && m.usage.Limit == 0 && !isPerPair && (!m.isOptional || !m.hasOneRow && s.filled != nil) {
 		source = s.soleSource()
 	}
 	keys := s.readInputs()
@@ -56,11 +69,11 @@ func (m *matcher) planSearch(isOptional bool) (bool, error) {
 		return false, err
 	}
 	op := s.run
-	if source >= 0 {
+	if m.poolsRows = source >= 0; m.poolsRows {
 		op = s.runTogether(source, keys)
 	}
 	m.add(m.x.Traced(op, "Search", s.describe(m.chains)...))
-	if (m.hasOneRow || source >= 0 && keys == nil) && !isOptional && s.found.IsUnique() && !slices.ContainsFunc(s.Segments, func(s walk.Segment) bool { return s.Wanted }) {
+	if (m.hasOneRow || source >= 0 && keys == nil) && !m.isOptional && s.found.IsUnique() && !slices.ContainsFunc(s.Segments, func(s walk.Segment) bool { return s.Wanted }) {
 		for i, n := range s.nodes {
 			if s.Nodes[i].Role == walk.Wanted {
 				m.unique = append(m.unique, n.variable)
@@ -70,34 +83,70 @@ func (m *matcher) planSearch(isOptional bool) (bool, error) {
 	return true, nil
 }
 
+// searchesShortest reports whether a search can stand in for the shortest paths of the MATCH, if it has
+// any: as for any other pattern, or else by giving each pair of ends once, with its distance.
+func (m *matcher) searchesShortest() (isPerPair, canSearch bool) {
+	i := slices.IndexFunc(m.chains, (*chain).isShortest)
+	if i < 0 {
+		return false, true
+	}
+	c, r := m.chains[i], m.chains[i].edges[0]
+	if !r.Repeated || r.Properties != nil || slices.ContainsFunc(m.chains, func(other *chain) bool { return other != c && other.edges != nil }) {
+		return false, false
+	}
+	var how use
+	for _, v := range []*variable{r.variable, c.path} {
+		if v != nil && v.isNamed() {
+			how |= m.usage.of(v.name)
+		}
+	}
+	if m.usage.Set && how&^(useNull|useLeastLength) == 0 {
+		return false, true
+	}
+	isPerPair = c.Shortest == "shortestPath" && how&^(useNull|useLeastLength|useLength) == 0
+	return isPerPair, isPerPair
+}
+
 func isPattern(e syntax.Expr) bool {
 	_, ok := e.(*syntax.Pattern)
 	return ok
 }
 
 // canTestRest reports whether the conditions outside the pattern read no path.
-func (s *search) canTestRest() bool {
-	return !slices.ContainsFunc(s.rest, func(e syntax.Expr) bool {
-		_, unbound := s.variablesIn(e, "")
-		return !expr.IsPure(e) || slices.ContainsFunc(unbound, func(v *variable) bool { return v.kind == value.KindList || v.kind == value.KindPath })
-	})
+func (s *search) canTestRest() bool { return !slices.ContainsFunc(s.rest, s.needsEachPath) }
+
+func (s *search) needsEachPath(e syntax.Expr) bool {
+	_, unbound := s.variablesIn(e, "")
+	return !expr.IsPure(e) || slices.ContainsFunc(unbound, func(v *variable) bool { return v.kind == value.KindList || v.kind == value.KindPath })
 }
 
-// isJoin reports whether a condition could find the start of one chain from a match of another, which a search cannot use.
-func (s *search) isJoin() bool {
-	return len(s.chains) > 1 && slices.ContainsFunc(s.rest, func(e syntax.Expr) bool {
+// obstacles returns the conditions that stand in the way of a search: those that it cannot test, and
+// those that could find the start of one chain from a match of another, which it cannot use.
+func (s *search) obstacles() (list []syntax.Expr) {
+	for _, e := range s.rest {
 		binary, ok := e.(*syntax.Binary)
-		return ok && (binary.Op == "==" || binary.Op == "IN")
-	})
+		if ok && len(s.chains) > 1 && (binary.Op == "==" || binary.Op == "IN") || s.needsEachPath(e) {
+			list = append(list, e)
+		}
+	}
+	return list
 }
 
 // chooseWanted marks what the rest of the query reads, and reports whether a search can give that.
 func (s *search) chooseWanted() bool {
 	for i, n := range s.nodes {
-		if isRead := n.isNamed() && s.usage.of(n.name) != 0; !n.bound && (isRead || !s.usage.Set) {
-			if s.Nodes[i].Role = walk.Wanted; isRead {
-				s.filled = append(s.filled, i)
-			}
+		if n.bound {
+			continue
+		}
+		if !s.usage.Set || s.isPerPair {
+			s.Nodes[i].Role = walk.Wanted
+		}
+		switch how := s.usage.of(n.name); {
+		case !n.isNamed() || how == 0:
+		case how == useNull:
+			s.present = append(s.present, n.variable)
+		default:
+			s.Nodes[i].Role, s.filled = walk.Wanted, append(s.filled, i)
 		}
 	}
 	for i, l := range s.legs {
@@ -116,8 +165,12 @@ func (s *search) measure(v *variable) bool {
 	if !v.isNamed() || how == 0 {
 		return true
 	}
+	if how == useNull {
+		s.present = append(s.present, v)
+		return true
+	}
 	i, others := s.varyingLeg(v)
-	if how != useLeastLength || s.measured != nil || i < 0 {
+	if !s.isPerPair && how&^useNull != useLeastLength || s.measured != nil || i < 0 {
 		return false
 	}
 	s.measured, s.otherLegs = v, others
@@ -206,24 +259,32 @@ func (s *search) complete() bool {
 		}
 	}
 	if s.fill(s.filled); s.measured != nil {
-		s.row[s.measured.slot] = s.standIn(int(s.found.Length() + s.otherLegs))
+		s.row[s.measured.slot] = s.standIn(s.measured.kind, int(s.found.Length()+s.otherLegs))
+	}
+	for _, v := range s.present {
+		s.row[v.slot] = s.standIn(v.kind, 0)
 	}
 	return true
 }
 
-// standIn returns a value for s.measured that has the right length, and nothing else of use.
-func (s *search) standIn(length int) value.Value {
-	for len(s.padding) < length {
-		edge := &value.Edge{Src: value.Null{}, Dst: value.Null{}}
-		s.padding, s.paddingList = append(s.padding, edge), append(s.paddingList, edge)
+// standIn returns a vertex, a list of edges or a path that has the right length, and nothing else of use.
+func (s *search) standIn(kind value.Kind, length int) value.Value {
+	for p := &s.padding; len(p.Edges) <= length; {
+		p.Vertices, p.Edges, s.paddingList = append(p.Vertices, nowhere), append(p.Edges, noEdge), append(s.paddingList, noEdge)
 	}
-	if s.measured.kind == value.KindList {
-		return s.paddingList[:length]
+	switch kind {
+	case value.KindVertex:
+		return nowhere
+	case value.KindList:
+		return s.paddingList[:length:length]
 	}
-	return &value.Path{Vertices: nowhere, Edges: s.padding[:length]}
+	return &value.Path{Vertices: s.padding.Vertices[:length+1], Edges: s.padding.Edges[:length]}
 }
 
-var nowhere = []*value.Vertex{{VID: value.Null{}}}
+var (
+	nowhere = &value.Vertex{VID: value.Null{}}
+	noEdge  = &value.Edge{Src: value.Null{}, Dst: value.Null{}}
+)
 
 // emitter returns a function that searches for the row that has been loaded.
 func (s *search) emitter(emit exec.Sink) func() error {
@@ -388,7 +449,7 @@ func (f *frame) existence(pattern *syntax.Pattern) (*expr.Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.usage.Demand = exec.Demand{Set: true, Unordered: true}
+	m.usage = anyMatch
 	s := &search{translation: m.translate(m.chains)}
 	if !s.canTestRest() {
 		return nil, nil

@@ -20,6 +20,11 @@ const (
 	useLeast
 	// useLeastLength reads only the least length of a path, or of a list of edges.
 	useLeastLength
+	// useLength reads only the length of a path, or of a list of edges.
+	useLength
+	// useNull asks only whether the value is NULL, and useZero only whether a count is 0.
+	useNull
+	useZero
 	useValue
 )
 
@@ -39,7 +44,7 @@ func (u usage) of(name string) use {
 }
 
 // analyze returns the usage after each clause, working back from the reader of the whole query. On the
-// way it fills x.identityOnly and x.existenceOnly.
+// way it fills x.identityOnly, x.existenceOnly and x.zeroTested.
 func (x *planner) analyze(clauses []syntax.Node, demand exec.Demand) []usage {
 	after := make([]usage, len(clauses))
 	u := usage{Demand: demand, uses: map[string]use{}, readsAll: true}
@@ -77,7 +82,7 @@ func (x *planner) before(clause *syntax.Projection, columns usage) usage {
 		}
 	}
 	columns.Demand = columns.Sorting(clause.OrderBy)
-	input := usage{Demand: columns.Projecting(clause.Yield, nil), uses: map[string]use{}}
+	input := usage{Demand: exec.Demand{Set: true}, uses: map[string]use{}}
 	for _, key := range clause.OrderBy {
 		x.read(&columns, key.Expr, useValue)
 		x.read(&input, key.Expr, useValue)
@@ -99,13 +104,21 @@ func (x *planner) before(clause *syntax.Projection, columns usage) usage {
 			input.uses[name] |= effective(how)
 		}
 	}
+	// ORDER BY can read a column by repeating its aggregate.
+	sortsByAggregate := slices.ContainsFunc(clause.OrderBy, func(key syntax.SortKey) bool { return syntax.Find(key.Expr, expr.IsAggregate) != nil })
 	for _, item := range clause.Yield.Items {
-		if how := effective(columns.of(item.Title())); how != 0 {
+		switch how := columns.of(item.Title()); {
+		case how == useZero && isCount(item.Expr) && !sortsByAggregate:
 			x.read(&input, item.Expr, how)
-		} else {
+		case effective(how) != 0:
+			x.read(&input, item.Expr, effective(how))
+		default:
 			x.read(&usage{uses: map[string]use{}}, item.Expr, useIdentity)
 		}
 	}
+	isPure := input.Set
+	input.Demand = columns.ProjectingCounts(clause.Yield, nil, x.zeroTested)
+	input.Set = input.Set && isPure
 	return input
 }
 
@@ -136,10 +149,17 @@ func (x *planner) read(u *usage, root syntax.Expr, how use) {
 		switch e := e.(type) {
 		case *syntax.Name:
 			u.uses[e.Text] |= how
-			x.identityOnly[e] = how == useIdentity
+			x.identityOnly[e] = how&^(useIdentity|useNull) == 0
 		case *syntax.Binary:
 			if e.Op == "==" || e.Op == "!=" {
 				uses[e.Left], uses[e.Right] = useIdentity, useIdentity
+			}
+			if tested := zeroTested(e); tested != nil {
+				uses[tested] = useZero
+			}
+		case *syntax.Unary:
+			if e.Op == "IS NULL" || e.Op == "IS NOT NULL" {
+				uses[e.X] = useNull
 			}
 		case *syntax.Pattern:
 			for _, n := range e.Nodes {
@@ -148,9 +168,19 @@ func (x *planner) read(u *usage, root syntax.Expr, how use) {
 				}
 			}
 		case *syntax.Call:
-			switch name, _ := lengthOf(e); {
+			name, _ := lengthOf(e)
+			if name == nil {
+				name, _ = argumentOf(argumentOf(e, "size"), "nodes").(*syntax.Name)
+			}
+			switch {
 			case name != nil && how == useLeast:
 				uses[name] = useLeastLength
+			case name != nil:
+				uses[name] = useLength
+			case isCount(e) && how == useZero:
+				if x.zeroTested[e] = true; !e.Star {
+					uses[e.Args[0]] = useNull
+				}
 			case argumentOf(e, "min") != nil:
 				uses[e.Args[0]] = useLeast
 			case argumentOf(e, "count") != nil || argumentOf(e, "id") != nil:
@@ -159,6 +189,18 @@ func (x *planner) read(u *usage, root syntax.Expr, how use) {
 		}
 		return !x.Env.Tick(1)
 	})
+}
+
+func isCount(e syntax.Expr) bool {
+	return expr.IsAggregate(e) && e.(*syntax.Call).Function() == "count"
+}
+
+// zeroTested returns x if e compares x with a number in such a way that all counts above 0 fare alike.
+func zeroTested(e syntax.Expr) syntax.Expr {
+	if left, op, n, ok := comparedWithNumber(e); ok && (n == 0 || n == 1 && (op == ">=" || op == "<")) {
+		return left
+	}
+	return nil
 }
 
 // argumentOf returns x if e is function(x), and otherwise nil.
@@ -200,8 +242,8 @@ func (x *planner) findConditions(e syntax.Expr) {
 	case *syntax.Binary:
 		if e.Op == "AND" || e.Op == "OR" || e.Op == "XOR" {
 			x.asCondition(e.Left, e.Right)
-		} else if left, op, n, ok := comparedWithNumber(e); ok && (n == 0 || n == 1 && (op == ">=" || op == "<")) {
-			x.asCondition(argumentOf(left, "size"))
+		} else {
+			x.asCondition(argumentOf(zeroTested(e), "size"))
 		}
 	case *syntax.Call:
 		x.asCondition(argumentOf(e, "exists"))

@@ -39,6 +39,11 @@ func Limiting(offset, count int64) Demand {
 
 // Projecting returns the demand on the input of a YIELD, a WITH or a RETURN.
 func (d Demand) Projecting(yield syntax.Yield, groupBy []syntax.Expr) Demand {
+	return d.ProjectingCounts(yield, groupBy, nil)
+}
+
+// ProjectingCounts is Projecting for a reader that asks of some calls of count only whether they give 0.
+func (d Demand) ProjectingCounts(yield syntax.Yield, groupBy []syntax.Expr, zeroTested map[*syntax.Call]bool) Demand {
 	d.Set = d.Set || yield.Distinct
 	if groupBy != nil || Aggregates(yield) {
 		d = Demand{Set: true, Unordered: d.Unordered || groupBy == nil && !slices.ContainsFunc(yield.Items, isKey)}
@@ -47,7 +52,7 @@ func (d Demand) Projecting(yield syntax.Yield, groupBy []syntax.Expr) Demand {
 		d = d.Evaluating(item.Expr)
 		syntax.Find(item.Expr, func(e syntax.Expr) bool {
 			if call, ok := e.(*syntax.Call); ok && expr.IsAggregate(e) {
-				ignoresRepeats := slices.Contains([]string{"min", "max", "bit_and", "bit_or", "collect_set"}, call.Function())
+				ignoresRepeats := zeroTested[call] || slices.Contains([]string{"min", "max", "bit_and", "bit_or", "collect_set"}, call.Function())
 				d.Set = d.Set && (ignoresRepeats || call.Distinct && !call.Star)
 				d.Unordered = d.Unordered && (ignoresRepeats || call.Function() == "count")
 			}

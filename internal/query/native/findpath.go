@@ -69,7 +69,7 @@ func (f *pathFinder) route() walk.Route {
 			break
 		}
 		route.Lanes[i].Admit = (&walk.Memo{Of: func(e uint32) bool {
-			f.cursor.edge = f.g.Neighbor(&lane, e, f.cursor.usesProperties)
+			f.cursor.edge = f.g.PathNeighbor(&lane, e, f.cursor.usesProperties, route.Undirected)
 			holds, err := f.x.Holds(f.where, nil)
 			if err != nil {
 				f.x.Env.Fail(err)
@@ -108,7 +108,7 @@ func (f *pathFinder) run(emit exec.Sink) error {
 		near, far = target, source
 	}
 	lister := walk.NewLister(f.g.Walk, pattern, 0, near == target, listing)
-	cache := session.EdgeCache{Graph: f.g, WithProperties: f.WithProp, Backward: near == target}
+	cache := session.EdgeCache{Graph: f.g, WithProperties: f.WithProp, Backward: near == target, Undirected: f.Over.Direction == syntax.Both}
 	var at [2]walk.ID
 	report := func(steps []walk.Step) bool {
 		path := session.PathFrom(f.g.VID(at[source]), cache.Edges(steps))

@@ -116,6 +116,14 @@ func (g *Graph) Neighbor(lane *walk.Lane, edge uint32, withValues bool) graphsto
 	return n
 }
 
+// PathNeighbor is Neighbor for a step of a path. Where the path may go either way, a self-loop counts
+// as walked forwards, so that typeid does not depend on the end that a search starts from.
+func (g *Graph) PathNeighbor(lane *walk.Lane, edge uint32, withValues, isUndirected bool) graphstore.Neighbor {
+	n := g.Neighbor(lane, edge, withValues)
+	n.Incoming = n.Incoming && (!isUndirected || n.Edge.Key.VID != n.Edge.Key.Dst)
+	return n
+}
+
 // StepOf finds an edge in the outgoing lane of its type, or the incoming one, among those of route.
 func (g *Graph) StepOf(e *value.Edge, route *walk.Route) (walk.Step, bool) {
 	i := slices.IndexFunc(route.Lanes, func(lane walk.Lane) bool { return g.SchemaOf(&lane).Name == e.Type })
@@ -162,7 +170,8 @@ type EdgeCache struct {
 	Graph          *Graph
 	WithProperties bool
 	// Backward says that the steps run from the path's end to its start.
-	Backward bool
+	Backward   bool
+	Undirected bool
 
 	steps []walk.Step
 	edges []*value.Edge
@@ -176,9 +185,9 @@ func (c *EdgeCache) Edges(steps []walk.Step) []*value.Edge {
 	}
 	c.steps, c.edges = append(c.steps[:same], steps[same:]...), c.edges[:same]
 	for _, step := range steps[same:] {
-		edge := WalkedEdge(c.Graph.Neighbor(step.Lane, step.Edge, c.WithProperties), true)
-		edge.Backward = edge.Backward != c.Backward
-		c.edges = append(c.edges, edge)
+		lane := *step.Lane
+		lane.Incoming = lane.Incoming != c.Backward
+		c.edges = append(c.edges, WalkedEdge(c.Graph.PathNeighbor(&lane, step.Edge, c.WithProperties, c.Undirected), true))
 	}
 	edges := slices.Clone(c.edges)
 	if c.Graph.x.Env.Tick(int64(len(edges))); c.Backward {
