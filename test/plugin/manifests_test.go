@@ -48,6 +48,8 @@ func TestAClosedOutputLeavesNothingBehind(t *testing.T) {
 func TestValidate(t *testing.T) {
 	p := plugin{t: t}
 	expect(t, p.ok("validate", "-f", samples, "--strict"), "")
+	expectIn(t, p.run("validate", "--manifests", samples).stderr, "0 errors")
+	expectIn(t, p.run("validate", "-f", samples, "--manifests", "other").stderr, "--manifests is not read")
 
 	source := onDataDir(t).shop()
 	source.ok(`INSERT EDGE calls() VALUES "web"->"crat":()`)

@@ -137,6 +137,16 @@ The exit code is 1 if there is an error, or with --strict a warning.`,
 		},
 	}
 	f.files.addTo(cmd)
+	checkFiles := cmd.Args
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		// Every other command names its files with --manifests.
+		if len(f.files.paths)+len(f.files.kustomizations)+len(args) == 0 {
+			args = a.location.manifests
+		} else if len(a.location.manifests) > 0 {
+			a.notef("Warning: --manifests is not read here; to check those files too, give -f for each.")
+		}
+		return checkFiles(cmd, args)
+	}
 	f.format.addTo(cmd, sarifFormat, githubFormat)
 	cmd.Flags().BoolVar(&f.strict, "strict", false, "Fail on warnings too, such as an edge to a missing vertex")
 	return cmd
