@@ -8,13 +8,15 @@ import (
 	"testing"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
+	"sigs.k8s.io/controller-runtime/pkg/envtest"
 
 	"github.com/asterism-graph/asterism/internal/etcd"
+	"github.com/asterism-graph/asterism/internal/must"
 )
 
 func TestBackupAndRestore(t *testing.T) {
 	everywhere(t, func(t *testing.T, newGraph func(*testing.T) plugin) {
-		namespace, file := uniqueName(), filepath.Join(t.TempDir(), "graph.backup")
+		namespace, file := newNamespace(t), filepath.Join(t.TempDir(), "graph.backup")
 		source, target := newGraph(t).with("-n", namespace), onDataDir(t).with("-n", namespace)
 		source.ok("-f", "testdata/odd.ngql")
 		expectIn(t, source.run("backup", "-f", file).stderr, "Backed up namespace "+namespace, "2 spaces")
@@ -58,14 +60,15 @@ func TestRestoreReplacesOnlyWhenAskedTo(t *testing.T) {
 func TestAnUnfinishedRestoreIsGivenUpWithAbort(t *testing.T) {
 	source, file := onDataDir(t).with("-n", "big").shop(), filepath.Join(t.TempDir(), "big.backup")
 	source.ok("CREATE TAG bulky(text string)")
-	var script strings.Builder
-	for i := range 30 {
-		fmt.Fprintf(&script, "INSERT VERTEX bulky(text) VALUES '%d':(%q);\n", i, strings.Repeat("x", 200<<10))
-	}
-	source.ok("-f", writeFile(t, "bulky.ngql", script.String()))
+	source.ok("-f", writeFile(t, "bulky.ngql", fmt.Sprintf("INSERT VERTEX bulky(text) VALUES 'b':(%q)", strings.Repeat("x", 200<<10))))
 	source.with("--space", "").ok("backup", "-f", file)
 
-	p := onDataDir(t).with("--etcd-quota-bytes", "2000000")
+	// This etcd refuses the bulky record. A quota would not do, since a quick restore ends before etcd learns its size.
+	strict := envtest.Etcd{Path: external.Path}
+	strict.Configure().Set("max-request-bytes", "100000")
+	must.Succeed(t, strict.Start())
+	t.Cleanup(func() { _ = strict.Stop() })
+	p := plugin{t: t}.with("--etcd-endpoints", strict.URL.String())
 	p.fails("kubectl ngql restore --abort -n big", "restore", "-f", file)
 	p.with("-n", "big").fails("a restore of namespace \"big\" is under way", "SHOW SPACES")
 	p.with("-n", "other").ok("SHOW SPACES")

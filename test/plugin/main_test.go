@@ -84,12 +84,16 @@ func onEtcd(t *testing.T) plugin {
 	return plugin{t: t}.with("--etcd-endpoints", external.URL.String(), "--etcd-prefix", "/"+uniqueName()+"/")
 }
 
-func onCluster(t *testing.T) plugin {
+func newNamespace(t *testing.T) string {
 	namespace := uniqueName()
 	if out, err := cluster.Kubectl(t.Context(), "create", "namespace", namespace).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
-	return plugin{t: t}.with("--kubeconfig", cluster.Kubeconfig, "-n", namespace)
+	return namespace
+}
+
+func onCluster(t *testing.T) plugin {
+	return plugin{t: t}.with("--kubeconfig", cluster.Kubeconfig, "-n", newNamespace(t))
 }
 
 // everywhere runs a test on each kind of place. Each call of newGraph gives an empty graph there.

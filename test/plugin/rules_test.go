@@ -72,16 +72,16 @@ func TestDiffListsTheViolationsThatComeAndGo(t *testing.T) {
 }
 
 func TestDiffJudgesTheRulesOfTheCluster(t *testing.T) {
-	p := onCluster(t).shop()
+	namespace := newNamespace(t)
+	p := onCluster(t).with("-n", namespace).shop()
 	const limit = `apiVersion: graph.asterism.dev/v1alpha1
 kind: Rule
 metadata: {name: small}
 spec: {space: shop, query: "MATCH (s:service) WHERE id(s) == 'web' AND s.service.replicas > 3 RETURN id(s) AS large"}
 `
 	must.Get(envtest.InstallCRDs(cluster.ControlPlane.Config, envtest.CRDInstallOptions{Paths: []string{"../../config/crd/graph.asterism.dev_rules.yaml"}}))
-	namespace := p.flags[len(p.flags)-1]
 	apply := cluster.Kubectl(t.Context(), "apply", "--server-side", "-n", namespace, "-f", "-")
-	apply.Stdin = strings.NewReader("apiVersion: v1\nkind: Namespace\nmetadata: {name: " + namespace + "}\n---\n" + limit)
+	apply.Stdin = strings.NewReader(limit)
 	if out, err := apply.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}

@@ -27,7 +27,7 @@ spec:
           area: 1
           area: 2 # error: line 27 has this key too
     - vid: c
-      tags: # error: at least 1 properties
+      tags:
         city: # error: write {} for no properties
     - vid: 0400 # error: 0400 as the octal number 256
       tags: {city: {}}
