@@ -3,6 +3,7 @@ package schema
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"strings"
 
@@ -53,7 +54,8 @@ func parseCollection(name string) (Type, bool) {
 }
 
 // convertItems is Convert for a list or a set property. Each takes the other, and nGQL's {}, which is
-// a map, counts as empty. An item is converted as a property of its type would be, but cannot be NULL.
+// a map, counts as empty. An item is converted as a property of its type would be. But it cannot be NULL,
+// and is never rounded to an integer, which in a set could merge two items.
 func (p Property) convertItems(v value.Value) (stored value.Value, warning string, err error) {
 	items, ok := value.Items(v)
 	if m, isMap := v.(value.Map); !ok && (!isMap || len(m) > 0) {
@@ -64,6 +66,9 @@ func (p Property) convertItems(v value.Value) (stored value.Value, warning strin
 	for i, item := range items {
 		if item == nil || value.IsAbsent(item) {
 			return nil, "", fault.Errorf(fault.InvalidValue, "property %s cannot hold NULL as an item; leave %[1]s[%d] out", p.Name, i)
+		}
+		if f, ok := item.(value.Float); ok && slot.Type.Kind() == value.KindInt && float64(f) != math.Trunc(float64(f)) {
+			return nil, "", fault.Errorf(fault.InvalidValue, "property %s is of type %s and cannot hold %s; round %[1]s[%[4]d], or make the items doubles", p.Name, p.Type, f, i)
 		}
 		var cut string
 		slot.Name = ""
