@@ -2,6 +2,7 @@ package exec
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
@@ -34,6 +35,9 @@ func (t *Trace) switchTo(step *Step) *Step {
 	return previous
 }
 
+// unnamed matches the name of a variable that the query left without one, as it is and as it is printed.
+var unnamed = regexp.MustCompile("\x00(\\w+)|`\\\\000(\\w+)`")
+
 // NewStep adds a step to the trace, or returns nil if there is none. Its detail is made of strings and
 // syntax nodes.
 func (x *Runner) NewStep(operator string, detail ...any) *Step {
@@ -47,8 +51,7 @@ func (x *Runner) NewStep(operator string, detail ...any) *Step {
 		}
 		fmt.Fprint(&text, part)
 	}
-	// A node without a name has one that starts with a zero byte.
-	step := &Step{Operator: operator, Detail: strings.ReplaceAll(text.String(), "\x00", "#")}
+	step := &Step{Operator: operator, Detail: unnamed.ReplaceAllString(text.String(), "#$1$2")}
 	x.Trace.Steps = append(x.Trace.Steps, step)
 	return step
 }
