@@ -26,6 +26,8 @@ var decimalMarks = map[string]string{"": "", "point": ".", "comma": ","}
 
 var dateOrders = []string{string(transfer.DayFirst), string(transfer.MonthFirst), string(transfer.YearFirst)}
 
+var errNoSchema = errors.New("say what the rows are with --tag or --edge")
+
 type importFlags struct {
 	file        string
 	into        schemaFlags
@@ -41,11 +43,11 @@ type importFlags struct {
 func (a *app) importCommand() *cobra.Command {
 	var f importFlags
 	cmd := &cobra.Command{
-		Use:   "import -f FILE --space SPACE (--tag TAG | --edge TYPE)",
+		Use:   "import -f FILE --space SPACE [--tag TAG | --edge TYPE]",
 		Short: "Load CSV into a tag or an edge type",
 		Long: `Insert the rows of a CSV file. Its header names the columns: :VID for a tag; :SRC_VID, :DST_VID and
-optionally :RANK for an edge type; and properties by name. Neo4j's headers work too. For a file with other
-headers give --rename, and for one with none give --columns.
+optionally :RANK for an edge type; and properties by name. For a file with other headers give --rename,
+and for one with none give --columns. Neo4j's headers work too, and with :LABEL or :TYPE need no --tag or --edge.
 
 A bad row is reported with its line, the other rows are still loaded, and the exit code is 1.
 Given a directory that export wrote, import creates the space and loads all of it.`,
@@ -105,8 +107,8 @@ func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
 	} else if err != nil && f.file != stdinName {
 		return err
 	}
-	if !f.into.given() {
-		return errors.New("say what the rows are with --tag or --edge")
+	if !f.into.given() && isStream(f.file) {
+		return errNoSchema
 	}
 	if err := a.requireSpace(); err != nil {
 		return err
@@ -115,6 +117,9 @@ func (a *app) runImport(cmd *cobra.Command, f importFlags) error {
 		space, err := graph.Describe(ctx, a.space, 0)
 		if err != nil {
 			return err
+		}
+		if !f.into.given() {
+			return a.importByLabel(ctx, graph, f.file, f.importInto(space, graphstore.SchemaDefinition{}))
 		}
 		schema, err := f.into.in(space)
 		if err != nil {
@@ -134,6 +139,28 @@ func (f importFlags) importInto(space *backend.Space, schema graphstore.SchemaDe
 		im.Renames = append(im.Renames, transfer.Rename{From: strings.TrimSpace(rename[:i]), To: strings.TrimSpace(rename[i+1:])})
 	}
 	return im
+}
+
+// importByLabel loads each row of a Neo4j file into the schemas that it names.
+func (a *app) importByLabel(ctx context.Context, graph backend.Backend, file string, im transfer.Import) (refused error) {
+	text, err := a.readText(ctx, file)
+	if err != nil {
+		return err
+	}
+	imports, err := im.ByLabel(strings.NewReader(text))
+	if errors.Is(err, transfer.ErrNoLabels) {
+		return errNoSchema
+	} else if err != nil {
+		return inFile(file, err)
+	}
+	for _, im := range imports {
+		if err := a.importFile(ctx, graph, file, im); errors.Is(err, errReported) {
+			refused = err
+		} else if err != nil {
+			return err
+		}
+	}
+	return refused
 }
 
 func (a *app) importDirectory(ctx context.Context, graph backend.Backend, f importFlags) (refused error) {
@@ -221,11 +248,16 @@ func (a *app) importFile(ctx context.Context, graph backend.Backend, file string
 	return inFile(file, err)
 }
 
-// checkText reads a file through, so that a wrong encoding is found before any row is loaded, and
-// returns its size. A stream can be read only once, and has the size -1.
-func (a *app) checkText(file string) (size int64, err error) {
+// isStream reports whether a file can be read only once.
+func isStream(file string) bool {
 	info, err := os.Stat(file)
-	if file == stdinName || err == nil && !info.Mode().IsRegular() {
+	return file == stdinName || err == nil && !info.Mode().IsRegular()
+}
+
+// checkText reads a file through, so that a wrong encoding is found before any row is loaded, and
+// returns its size. A stream has the size -1.
+func (a *app) checkText(file string) (size int64, err error) {
+	if isStream(file) {
 		return -1, nil
 	}
 	f, err := os.Open(file)

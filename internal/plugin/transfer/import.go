@@ -35,6 +35,9 @@ type Import struct {
 	Nulls []string
 	// Report is told of each row that is refused, and of whatever else deserves a look.
 	Report func(Problem)
+
+	// ByLabel sets these: the schemas that share the file's rows, and the labels that name none.
+	labelled, unknownLabels []string
 }
 
 // Problem is something wrong at a line of a file.
@@ -73,6 +76,9 @@ func (im Import) Run(ctx context.Context, graph backend.Backend, text io.Reader)
 	}
 	for _, header := range columns.ignored {
 		l.warn(sheet.headerLine, fmt.Sprintf("column %q is passed over: %s %s has no such property; to load it into one, give --rename", header, im.Schema.Kind, im.Schema.Name))
+	}
+	for _, label := range im.unknownLabels {
+		l.warn(sheet.headerLine, fmt.Sprintf("the label %.64q is not kept: space %s has no such %s", label, im.Space.Name, im.Schema.Kind))
 	}
 	err = l.load(ctx)
 	return l.totals, err
@@ -136,6 +142,9 @@ func (l *loader) load(ctx context.Context) error {
 		}
 		if err != nil {
 			return errors.Join(err, rows.finish()) // So that all above the line in err is loaded.
+		}
+		if l.isForAnother(r) {
+			continue
 		}
 		if l.repeatsHeader(r) {
 			l.warn(r.line, "this row names the columns, and is passed over")

@@ -3,7 +3,6 @@ package transfer
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
 )
@@ -23,14 +22,17 @@ type neo4jChecks struct {
 
 // checkLabels refuses a row whose :LABEL or :TYPE says that it belongs elsewhere.
 func (l *loader) checkLabels(r row) error {
-	header := map[graphstore.SchemaKind]string{graphstore.Tag: labelColumn, graphstore.EdgeType: typeColumn}[l.Schema.Kind]
+	header := labelColumns[l.Schema.Kind]
 	key, ok := l.layout.keys[header]
+	if l.labelled != nil && l.schemasOf(r) == nil {
+		return fmt.Errorf("its %s, %.64q, names no %s of space %s: create that, or correct the row", header, r.cells[key.column], l.Schema.Kind, l.Space.Name)
+	}
 	if !ok || r.cells[key.column] == "" {
 		return nil
 	}
 	cell, isFirst := r.cells[key.column], !l.neo4j.labelled
 	l.neo4j.labelled = true
-	labels := strings.FieldsFunc(foldLabel(cell), func(r rune) bool { return r == ';' || r == ':' })
+	labels := splitLabels(foldLabel(cell))
 	names := func(schema graphstore.SchemaDefinition) bool {
 		return schema.Kind == l.Schema.Kind && slices.Contains(labels, foldLabel(schema.Name))
 	}
@@ -42,14 +44,9 @@ func (l *loader) checkLabels(r row) error {
 		l.warn(r.line, fmt.Sprintf("the rows with the %s %.64q are loaded into %s %s", header, cell, l.Schema.Kind, l.Schema.Name))
 		return nil
 	}
-	return fmt.Errorf("its %s is %.64q: import the file again with another --%s, or load every row with --rename %s=%s",
+	return fmt.Errorf("its %s is %.64q: leave out --%s to load each row where it belongs, or load them all here with --rename %s=%s",
 		header, cell, l.Schema.Kind, l.sheet.header[key.column], ignoreColumn)
 }
-
-var wordMarks = strings.NewReplacer("_", "", "-", "", " ", "")
-
-// foldLabel makes ACTED_IN and actedIn the same.
-func foldLabel(label string) string { return wordMarks.Replace(strings.ToLower(label)) }
 
 // checkIDGroups warns if an edge file has one id in two groups, which Neo4j keeps apart.
 func (l *loader) checkIDGroups(r row, edge graphstore.Key) {
