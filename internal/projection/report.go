@@ -124,6 +124,7 @@ func (s *Syncer) Status(old v1alpha1.ProjectionStatus, outcome resource.Outcome)
 	if state, _, _ := outcome.Verdict(); state == resource.Done {
 		ready := meta.FindStatusCondition(status.Conditions, v1alpha1.ReadyCondition)
 		ready.Reason, ready.Message = v1alpha1.ResultApplied, "applied "+count(s.seen, "object")
+		status.Result = v1alpha1.ResultApplied
 	}
 	for _, o := range firstFew(failed) {
 		status.Failures = append(status.Failures, v1alpha1.ObjectFailure{Object: resource.Shorten(s.nameOf(o)), Message: resource.Shorten(o.failure.Error())})

@@ -85,9 +85,10 @@ func object(description string, properties fields, required ...string) spec.Sche
 	return spec.Schema{SchemaProps: spec.SchemaProps{Type: []string{"object"}, Description: description, Properties: properties, Required: required}}
 }
 
-// values describes an object that holds any JSON values.
+// values describes an object that holds any JSON values. It has no type, or kubectl would refuse a null in it.
 func values(description string) spec.Schema {
-	schema := object(description, nil)
+	var schema spec.Schema
+	schema.Description = description
 	schema.AddExtension("x-kubernetes-preserve-unknown-fields", true)
 	return schema
 }

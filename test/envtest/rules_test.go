@@ -44,13 +44,14 @@ func checkStatusRules(obj v1alpha1.Object) error {
 		}
 	}
 	isDone := r.Status == metav1.ConditionTrue
+	_, isProjection := obj.(*v1alpha1.Projection) // which has no revision, so that most changes write no status
 	switch {
 	case isDone != slices.Contains(doneReasons, r.Reason),
 		meta.IsStatusConditionTrue(status.Conditions, "Reconciling") != slices.Contains(waitingReasons, r.Reason),
 		meta.IsStatusConditionTrue(status.Conditions, "Stalled") != slices.Contains(stalledReasons, r.Reason),
 		!slices.Contains(slices.Concat(doneReasons, waitingReasons, stalledReasons), r.Reason):
 		return fmt.Errorf("the conditions do not go with the reason %s", r.Reason)
-	case isDone && (status.Result != r.Reason || status.Revision == 0):
+	case isDone && (status.Result != r.Reason || (status.Revision == 0) != isProjection):
 		return errors.New("a Ready resource lacks its result or revision")
 	case len(status.Conflicts) > 0 && isDone:
 		return errors.New("a Ready resource has conflicts")

@@ -87,6 +87,16 @@ func TestLargeSubgraphIsGuardedAgainstOtherWriters(t *testing.T) {
 	w.expect(allLinks, `"a", "b", 201`)
 }
 
+func TestTheLargestSubgraphFitsByServerSideApply(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	w.mustKubectl(manifest("Subgraph/s", edges(manyLinks(graphstore.MaxItems, "service-")...)), "apply", "--server-side", "-f", "-")
+	w.await("Subgraph/s", "Inserted")
+	w.expect(allLinks+` | YIELD count(*)`, `5000`)
+	w.delete("Subgraph/s")
+	w.expect(allLinks, ``)
+}
+
 func TestOversizedSubgraphIsRefusedWhole(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t)

@@ -20,21 +20,8 @@ func subgraphOf(edges int) string {
 	return text.String()
 }
 
-func TestTheLargestSubgraphFitsInACluster(t *testing.T) {
-	p, file := onCluster(t), writeFile(t, "large.yaml", subgraphOf(graphstore.MaxItems))
-	plugin{t: t}.ok("validate", "-f", file)
-	for _, args := range [][]string{
-		{"apply", "--server-side", "-f", file},
-		{"wait", "--for=condition=Ready", "--timeout=3m", "subgraph/calls"},
-	} {
-		if out, err := cluster.Kubectl(t.Context(), append(args, p.flags...)...).CombinedOutput(); err != nil {
-			t.Fatalf("%v: %s", err, out)
-		}
-	}
-	expect(t, p.ok("--space", "large", "-o", "csv", "MATCH ()-[e:calls]->() RETURN count(e) AS edges"), "edges\n5000\n")
-}
-
 func TestValidateNamesTheLimitOfASubgraph(t *testing.T) {
+	plugin{t: t}.ok("validate", "-f", writeFile(t, "largest.yaml", subgraphOf(graphstore.MaxItems)))
 	got := plugin{t: t}.run("validate", "-f", writeFile(t, "large.yaml", subgraphOf(graphstore.MaxItems+1)))
 	if expectIn(t, got.stdout, "Subgraph/calls", "5000"); got.code != 1 {
 		t.Errorf("the exit code is %d", got.code)

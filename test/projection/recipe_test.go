@@ -63,7 +63,7 @@ func TestAnyHistoryEndsInTheGraphOfAFreshOfflineRun(t *testing.T) {
 	n, random := emptyTenant(t, "cluster"), rand.New(rand.NewPCG(1, 2))
 	n.pipeToKubectl(must.Get(recipe.Manifests("kubernetes")))
 	labels := func() string {
-		return []string{"app: a", "app: b", "tier: x", "app: a, tier: x", "app: b, tier: y"}[random.IntN(5)]
+		return []string{"app: a", "app: b", "tier: x", "app: a, tier: x", "app: b, tier: z"}[random.IntN(5)]
 	}
 	objects := map[string]string{}
 	for round := range 4 {

@@ -41,7 +41,7 @@ func TestAChangeThatAltersNothingWritesNothing(t *testing.T) {
 	version := n.awaitProjection("items", "Applied").ResourceVersion
 	before := revision(t)
 	for i := range 5 {
-		n.apply(strings.Replace(item("a", 1), "data: {", fmt.Sprintf("data: {note: v%d, ", i), 1))
+		n.apply(strings.Replace(item("a", 1), " data: {", fmt.Sprintf(" data: {note: v%d, ", i), 1))
 	}
 	n.apply(item("b", 2))
 	n.awaitGraph("item a [1]", "item b [2]")
