@@ -73,7 +73,7 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	}
 	switch {
 	case isStale(err) || graphstore.ReasonOf(err) == graphstore.Outdated || ctx.Err() != nil:
-		return reconcile.Result{}, nil // the cache's next event starts the next pass
+		return reconcile.Result{}, nil //nolint:nilerr // the cache's next event starts the next pass
 	case err != nil:
 		return reconcile.Result{}, err
 	}

@@ -32,7 +32,7 @@ func (s *Syncer) Step(ctx context.Context, after []graphstore.Version) (hasMore 
 		return false, err
 	}
 	if err = s.obstacle(); err == nil {
-		err = s.apply(ctx, s.toApply.take(batchSize), after)
+		err = s.apply(ctx, s.toApply.takeBatch(), after)
 	}
 	if err == nil && !s.toApply.isEmpty() {
 		return true, nil
@@ -42,11 +42,11 @@ func (s *Syncer) Step(ctx context.Context, after []graphstore.Version) (hasMore 
 	}
 	// Removing records is how a full store gets room again.
 	if err == nil || graphstore.ReasonOf(err) == graphstore.StoreFull {
-		if err := s.release(ctx, s.toRelease.take(batchSize)); err != nil || !s.toRelease.isEmpty() {
+		if err := s.release(ctx, s.toRelease.takeBatch()); err != nil || !s.toRelease.isEmpty() {
 			return err == nil, err
 		}
 	}
-	if err := s.review(ctx, s.toReview.take(batchSize)); err != nil || !s.toReview.isEmpty() {
+	if err := s.review(ctx, s.toReview.takeBatch()); err != nil || !s.toReview.isEmpty() {
 		return err == nil, err
 	}
 	if err == nil && s.mustSign && s.isListed {
@@ -76,7 +76,7 @@ func (s *Syncer) Release(ctx context.Context) (hasMore bool, err error) {
 		return false, err
 	}
 	if !s.toRelease.isEmpty() {
-		err := s.release(ctx, s.toRelease.take(batchSize))
+		err := s.release(ctx, s.toRelease.takeBatch())
 		return err == nil, err
 	}
 	return false, s.store.Release(ctx, s.version, s.deletionPolicy())

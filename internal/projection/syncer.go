@@ -207,9 +207,9 @@ func (q *queue) remove(o *object) {
 	}
 }
 
-// take removes and returns up to n objects from the front.
-func (q *queue) take(n int) (taken []*object) {
-	for len(taken) < n && !q.isEmpty() {
+// takeBatch removes and returns up to batchSize objects from the front.
+func (q *queue) takeBatch() (taken []*object) {
+	for len(taken) < batchSize && !q.isEmpty() {
 		o := q.order[0]
 		q.order = q.order[1:]
 		if _, ok := q.members[o]; ok {

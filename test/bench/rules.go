@@ -123,7 +123,8 @@ func (g *ruledGraph) breakEveryRule(n int) float64 {
 
 // runs returns how often the manager has run the query of a Rule, and for how many seconds in all.
 func (g *ruledGraph) runs() (count, seconds float64) {
-	response := must(http.DefaultClient.Do(must(http.NewRequestWithContext(g.ctx, http.MethodGet, "http://"+g.metrics+"/metrics", nil))))
+	response, err := http.DefaultClient.Do(must(http.NewRequestWithContext(g.ctx, http.MethodGet, "http://"+g.metrics+"/metrics", nil)))
+	check(err)
 	defer response.Body.Close()
 	text := string(must(io.ReadAll(response.Body)))
 	read := func(name string) float64 {

@@ -43,7 +43,7 @@ func TestKustomization(t *testing.T) {
 	must.Succeed(t, os.CopyFS(volume, os.DirFS(filepath.Dir(restored))))
 	manager = n.startReplicas()[0]
 	n.routeQueries(manager)
-	n.release("second")
+	n.release()
 	n.expectReleases("42")
 
 	// The manual's uninstall, which must not wait for a finalizer.
@@ -103,7 +103,7 @@ func TestChart(t *testing.T) {
 	}
 	n.helm("install asterism charts/asterism -n %s", n.namespace)
 	n.routeQueries(n.startReplicas()[0])
-	n.release("second")
+	n.release()
 	n.expectReleases("42")
 }
 
@@ -129,7 +129,7 @@ func (n node) checkFailover() {
 	n.routeQueries(standby)
 	n.expectReleases("1")
 	leader.stop()
-	n.release("second")
+	n.release()
 	n.expectReleases("2")
 	holder := *lease.Spec.HolderIdentity
 	if n.get("asterism-manager", &lease); *lease.Spec.HolderIdentity == holder {
@@ -149,8 +149,8 @@ func (n node) applySamples() {
 }
 
 // release runs the samples' increment again.
-func (n node) release(runID string) {
-	n.kubectl(`-n %s patch edge checkout-release --type=merge -p {"spec":{"upsert":{"runID":%q}}}`, shop, runID)
+func (n node) release() {
+	n.kubectl(`-n %s patch edge checkout-release --type=merge -p {"spec":{"upsert":{"runID":"second"}}}`, shop)
 	n.kubectl("-n %s wait --for=condition=Ready edge/checkout-release --timeout=%s", shop, patience)
 }
 

@@ -24,7 +24,7 @@ func TestARestoreThroughTheClusterReplacesWhatARunningManagerHasRefilled(t *test
 	manager.stop()
 	must.Succeed(t, os.RemoveAll(filepath.Join(n.mount(manager, "data"), "etcd")))
 	n.routeQueries(n.startReplicas()[0])
-	n.release("second")
+	n.release()
 	n.expectReleases("2")
 
 	// The first release has its receipt in the backup. The second has none, and runs on what is restored.

@@ -252,7 +252,8 @@ func (n tenant) eventsSince(revision int64) (events []string) {
 }
 
 func managerMetrics(t *testing.T) string {
-	response := must.Get(http.DefaultClient.Do(must.Get(http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+metricsAddress+"/metrics", nil))))
+	response, err := http.DefaultClient.Do(must.Get(http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+metricsAddress+"/metrics", nil)))
+	must.Succeed(t, err)
 	defer response.Body.Close()
 	return string(must.Get(io.ReadAll(response.Body)))
 }

@@ -37,7 +37,7 @@ func (v *versionCheck) check(ctx context.Context) error {
 		case err != nil && (ctx.Err() != nil || IsTransient(err)):
 			return err
 		case err != nil:
-			return nil // only recent versions keep their status from a user with few rights
+			return nil //nolint:nilerr // only recent versions keep their status from a user with few rights
 		}
 	}
 	return nil

@@ -104,7 +104,9 @@ func (f *findings) compareCRD(kind string, was, now crdSpec) {
 	lost(f, kind, "short name", was.Names.ShortNames, now.Names.ShortNames)
 	lost(f, kind, "category", was.Names.Categories, now.Names.Categories)
 	for _, version := range was.Versions {
-		i := slices.IndexFunc(now.Versions, func(v apiextensionsv1.CustomResourceDefinitionVersion) bool { return v.Name == version.Name && v.Served })
+		i := slices.IndexFunc(now.Versions, func(v apiextensionsv1.CustomResourceDefinitionVersion) bool {
+			return v.Name == version.Name && v.Served
+		})
 		if i < 0 {
 			f.add(kind, "version %s is no longer served", version.Name)
 			continue

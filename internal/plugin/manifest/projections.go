@@ -196,7 +196,7 @@ func (s *Set) describeConflict(conflict graphstore.Conflict) string {
 	owner, id, _ := projection.SplitOwner(conflict.With)
 	if r := s.byOwner[owner]; s.projected[r] != nil {
 		origin := s.projected[r].originOf(id)
-		winner = origin.Resource + " at " + origin.Place.String()
+		winner = origin.Resource + " at " + origin.String()
 	} else if r != nil {
 		winner += " at " + r.Place.String()
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -84,7 +85,7 @@ func (o DateOrder) split(text string) (day, clock string, err error) {
 	}
 	parts := writtenDate.FindStringSubmatch(oddSpaces.Replace(text))
 	if compact := compactDate.FindStringSubmatch(text); compact != nil {
-		parts = append(compact, "")
+		parts = append(slices.Clip(compact), "") // no time of day
 	}
 	if parts == nil {
 		if serialDate.MatchString(text) {

@@ -39,11 +39,12 @@ func newSheet(r io.Reader, comment string) *sheet {
 func (s *sheet) findHeader(isHeader func(cells []string) bool) error {
 	for range maxTitleLines {
 		start, err := s.startRow()
-		if errors.Is(err, io.EOF) && s.lines.number == 0 {
+		switch {
+		case errors.Is(err, io.EOF) && s.lines.number == 0:
 			return errors.New("the file is empty")
-		} else if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
+		case errors.Is(err, io.EOF):
+			return errNoHeader
+		case err != nil:
 			return err
 		}
 		for separator := range strings.SplitSeq(separators, "") {

@@ -103,7 +103,7 @@ func (s *space) record(ctx context.Context, key graphstore.Key, properties value
 	r := recordOf(key.Schema, properties, names)
 	if g := s.graph; g.Origin != nil {
 		if origin, ok := g.Origin(graphstore.SpaceRef{Namespace: g.Namespace, Name: s.Name}, key); ok {
-			r.Resource, r.Place = origin.Resource, origin.Place.String()
+			r.Resource, r.Place = origin.Resource, origin.String()
 			return r, nil
 		}
 	}

@@ -97,7 +97,9 @@ type server struct {
 func (s *server) handler() http.Handler {
 	api := http.NewServeMux()
 	api.Handle("POST /api/spaces", call(s, (*graph).spaces))
-	api.Handle("POST /api/status", call(s, s.graphs.status))
+	api.Handle("POST /api/status", call(s, func(g *graph, _ context.Context, req statusRequest) (*status, error) {
+		return s.graphs.status(g, req), nil
+	}))
 	api.Handle("POST /api/overview", call(s, (*graph).overview))
 	api.Handle("POST /api/rules", call(s, (*graph).judgeRules))
 	api.Handle("POST /api/search", call(s, (*graph).search))

@@ -162,9 +162,9 @@ type status struct {
 	Failure string `json:"failure"`
 }
 
-func (s *graphs) status(g *graph, _ context.Context, req statusRequest) (*status, error) {
+func (s *graphs) status(g *graph, req statusRequest) *status {
 	changed := g.changedSince(req.Space, req.Revision)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return &status{Generation: g.generation, Changed: changed, Failure: s.failure}, nil
+	return &status{Generation: g.generation, Changed: changed, Failure: s.failure}
 }

@@ -133,7 +133,7 @@ func TestALargeAnswerIsDrawnFromTheNearestOutwards(t *testing.T) {
 func TestSearch(t *testing.T) {
 	g := graphWith(t, shop)
 	for text, want := range map[string][]string{
-		" CART": {"cart", "orders note: Keeps the cart's orders"},
+		" CART": {"cart", "orders note: Keeps the cart's orders"}, //nolint:gocritic // as typed, with a stray space
 		"go":    {"gone"},
 		"r":     {"retail", "cart", "orders", "web note: Front door"},
 		"null":  nil,

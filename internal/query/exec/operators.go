@@ -13,6 +13,7 @@ import (
 )
 
 type (
+	// Row has a value for each column.
 	Row = []value.Value
 	// Sink takes a row, which is only lent: a sink that keeps it must copy it.
 	Sink func(Row) error

@@ -15,7 +15,10 @@ import (
 )
 
 // The size of the window, in CSS pixels.
-const Width, Height = 1440, 820
+const (
+	Width  = 1440
+	Height = 820
+)
 
 // Start starts the Chromium or Chrome that is installed. Contexts made from the result are its tabs.
 func Start(ctx context.Context) (browser context.Context, stop func(), err error) {
