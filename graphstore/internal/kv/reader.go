@@ -15,8 +15,7 @@ const (
 	pageBytes = 8 << 20
 	// maxFirstPage is the most keys of each range that a batched read asks for.
 	maxFirstPage = 128
-	// maxPage is the most keys in a later page of a long range. etcd counts the rest of the range
-	// for every page, so few large pages are much cheaper than many small ones.
+	// maxPage is the most keys in a later page of a long range.
 	maxPage = 1 << 16
 )
 
@@ -117,12 +116,44 @@ func (r etcdReader) drain(ctx context.Context, index int, span Range, page *pb.R
 		count := len(page.Kvs)
 		last, _ := r.Decode(page.Kvs[count-1])
 		limit := min(8*count, maxPage, max(1, pageBytes/(bytesIn(page)/count)))
-		resp, err := r.Do(ctx, r.page(Range{last + "\x00", span.End}, limit))
-		if err != nil {
+		rest := Range{last + "\x00", span.End}
+		// etcd counts the rest of a range for every page, so a long one is read in shorter pieces.
+		first, _ := r.Decode(page.Kvs[0])
+		if end, ok := endOfPiece(first, last, span.End); ok && page.Count > int64(count+2*limit) {
+			piece := Range{rest.Start, end}
+			next, err := r.fetch(ctx, piece, limit)
+			if err == nil {
+				err = r.drain(ctx, index, piece, next, visit)
+			}
+			if rest.Start = end; err != nil {
+				return err
+			}
+		}
+		var err error
+		if page, err = r.fetch(ctx, rest, limit); err != nil {
 			return err
 		}
-		page = (*pb.RangeResponse)(resp.Get())
 	}
+}
+
+// endOfPiece returns a key between last and end. The keys up to it have most of the prefix that first
+// and last share, so they are likely to fill a few pages like the one from first to last.
+func endOfPiece(first, last, end string) (string, bool) {
+	shared := 0
+	for shared < len(first) && first[shared] == last[shared] {
+		shared++
+	}
+	for length := max(1, shared-1); length <= shared; length++ {
+		if piece := Prefix(last[:length]); last < piece.End && piece.End < end {
+			return piece.End, true
+		}
+	}
+	return "", false
+}
+
+func (r etcdReader) fetch(ctx context.Context, span Range, limit int) (*pb.RangeResponse, error) {
+	resp, err := r.Do(ctx, r.page(span, limit))
+	return (*pb.RangeResponse)(resp.Get()), err
 }
 
 func (r etcdReader) page(span Range, limit int) clientv3.Op {
