@@ -242,3 +242,19 @@ func (g *generator) findPath(ends []string) (query, listing string) {
 func onlyShortest(ends string) string {
 	return " WITH [" + ends + "] AS ends, min(length(p)) AS n, collect(p) AS paths UNWIND paths AS p WITH p, n WHERE length(p) == n RETURN p"
 }
+
+// shortScan asks for single vertices or edges, or for the ends of edges.
+func (g *generator) shortScan() string {
+	switch g.IntN(4) {
+	case 0:
+		end := g.pick("src(edge)", "dst(edge)")
+		return "LOOKUP ON " + g.pick("e", "f") + g.pick("", " WHERE "+end+" > 1", " WHERE src(edge) > 1", " WHERE rank(edge) == 0") +
+			" YIELD " + g.pick("", "DISTINCT ") + end + g.pick("", " % 2", " + dst(edge)") + " AS x" + g.pick("", " | YIELD count(*)", " UNION YIELD 1 AS x")
+	case 1:
+		nodes := []string{"s"}
+		return "MATCH " + g.node("s") + g.where(nodes) + " " + g.result(nodes, "RETURN s", "RETURN count(*)")
+	}
+	nodes := []string{"s", g.pick("d", "d", "d", "s")}
+	return "MATCH " + g.node("s") + g.edge("k", "") + g.node(nodes[1]) + g.where(nodes, "k.w > 0", "k.w == s.a.n") + " " +
+		g.result(nodes, "RETURN k", "RETURN count(*)", "RETURN id(s)", "RETURN sum(k.w)", "RETURN typeid(k) > 0", "RETURN s, k.w")
+}

@@ -35,6 +35,8 @@ func TestSearchesAgreeWithEnumeration(t *testing.T) {
 			text := g.match()
 			o.compare(text, text)
 		}
+		short := g.shortScan()
+		o.compare(short, short)
 		switch ends := o.vertices(); {
 		case seed%3 == 0:
 			text := g.goStatement()

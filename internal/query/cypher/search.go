@@ -39,7 +39,8 @@ func (m *matcher) planSearch() (bool, error) {
 	hasPattern := slices.ContainsFunc(m.pending, func(e syntax.Expr) bool { return syntax.Find(e, isPattern) != nil })
 	hasPaths := slices.ContainsFunc(m.chains, func(c *chain) bool { return len(c.edges) > 1 || c.isLong() })
 	isPerPair, canSearch := m.searchesShortest()
-	if m.x.Plain || hasEdges && !m.usage.Set && !isPerPair || !hasPaths && !hasPattern || !canSearch {
+	savesWork := (hasPaths || hasPattern) && (!hasEdges || m.usage.Set || isPerPair)
+	if m.x.Plain || !canSearch || !savesWork && !m.isShortScan() {
 		return false, nil
 	}
 	steps := m.x.CountSteps()
@@ -79,6 +80,17 @@ func (m *matcher) planSearch() (bool, error) {
 		}
 	}
 	return true, nil
+}
+
+// isShortScan reports whether the MATCH is one node or one directed edge, of which it must look at all.
+// A search finds each such match once, and on the mirror it decodes only the records that it returns.
+func (m *matcher) isShortScan() bool {
+	if len(m.chains) != 1 || !m.hasOneRow || m.isOptional || m.usage.Limit > 0 || !m.x.Snapshot.InMemory() {
+		return false
+	}
+	c := m.chains[0]
+	isShort := len(c.edges) == 0 || len(c.edges) == 1 && !c.edges[0].Repeated && c.edges[0].Direction != syntax.Both
+	return isShort && c.path == nil && !c.isShortest() && m.bestSeed(c).cost >= byValue
 }
 
 // searchesShortest reports whether a search can stand in for the shortest paths of the MATCH, if it has
@@ -148,7 +160,7 @@ func (s *search) chooseWanted() bool {
 		}
 	}
 	for i, l := range s.legs {
-		if how := s.usage.of(l.variable.name); l.variable.isNamed() && how != 0 && !l.Repeated {
+		if how := s.usage.of(l.variable.name); !l.Repeated && (l.variable.isNamed() && how != 0 || !s.usage.Set && !s.isPerPair) {
 			s.Segments[i].Wanted = true
 		} else if !s.measure(l.variable) {
 			return false

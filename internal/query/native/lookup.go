@@ -1,6 +1,8 @@
 package native
 
 import (
+	"slices"
+
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/diag"
 	"github.com/asterism-graph/asterism/internal/ngql/expr"
@@ -8,9 +10,10 @@ import (
 	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/query/exec"
 	"github.com/asterism-graph/asterism/internal/query/session"
+	"github.com/asterism-graph/asterism/internal/query/walk"
 )
 
-func (x *planner) planLookup(s *syntax.Lookup) (*exec.Plan, error) {
+func (x *planner) planLookup(s *syntax.Lookup, demand exec.Demand) (*exec.Plan, error) {
 	schema := session.SchemaNamed(x.Space.Schemas, s.Schema.Text)
 	if schema == nil {
 		return nil, syntax.Refuse(s.Schema, "space %s has no tag or edge type %q%s", x.Space.Name, s.Schema.Text, diag.Suggest(s.Schema.Text, session.SchemaNames(x.Space.Schemas)))
@@ -49,7 +52,64 @@ func (x *planner) planLookup(s *syntax.Lookup) (*exec.Plan, error) {
 			return emit(nil)
 		})
 	})
+	demand = demand.Projecting(yield, nil).Evaluating(s.Where)
+	if schema.Kind == graphstore.EdgeType && demand.Set && demand.Limit == 0 && !x.Plain && x.Snapshot.InMemory() {
+		if end := soleEnd(yield, s.Where); end != "" {
+			records = c.ends(x.Graph(), end, demand)
+		}
+	}
 	return &exec.Plan{Columns: columns, Rows: records.Through(x.Filter(where), project)}, nil
+}
+
+// soleEnd returns "src" or "dst" if that function of the edge is all that a LOOKUP reads, and otherwise "".
+func soleEnd(yield syntax.Yield, where syntax.Expr) (end string) {
+	var argument syntax.Expr
+	readsMore := func(e syntax.Expr) bool {
+		switch e := e.(type) {
+		case *syntax.Call:
+			if f := e.Function(); len(e.Args) == 1 && (f == end || end == "" && (f == "src" || f == "dst")) {
+				end, argument = f, e.Args[0]
+			}
+		case *syntax.Subject:
+			return e != argument
+		case *syntax.Name:
+			return true
+		}
+		return false
+	}
+	if syntax.Find(where, readsMore) != nil || slices.ContainsFunc(yield.Items, func(item syntax.Item) bool { return syntax.Find(item.Expr, readsMore) != nil }) {
+		return ""
+	}
+	return end
+}
+
+// ends puts the cursor on a self-loop for each vertex that is the src, or the dst, of any edge of its type.
+func (c *cursor) ends(g *session.Graph, end string, demand exec.Demand) exec.Stream {
+	return func(emit exec.Sink) error {
+		edges := g.EdgeType(c.edgeTypes[0].Name).Out
+		if end == "dst" {
+			edges = g.EdgeType(c.edgeTypes[0].Name).In
+		}
+		var ends []walk.ID
+		for v := range walk.ID(g.Len()) {
+			if len(edges.Neighbors(v)) > 0 {
+				ends = append(ends, v)
+			}
+		}
+		if order := g.Order(demand); order != nil {
+			slices.SortFunc(ends, order)
+		}
+		for _, v := range ends {
+			c.edge.Edge.Key.VID, c.edge.Edge.Key.Dst = g.VID(v), g.VID(v)
+			if !g.Tick(1) {
+				break
+			}
+			if err := emit(nil); err != nil {
+				return err
+			}
+		}
+		return g.Check()
+	}
 }
 
 // keyItems returns the columns of a LOOKUP without YIELD.

@@ -28,7 +28,7 @@ func Plan(in *session.Session, statement syntax.Statement, input *exec.Plan, dem
 		p, err = x.planFetch(s, input)
 	case *syntax.Lookup:
 		operator = "Scan"
-		p, err = x.planLookup(s)
+		p, err = x.planLookup(s, demand)
 	case *syntax.Subgraph:
 		operator = "Subgraph"
 		p, err = x.planSubgraph(s, input)

@@ -1,8 +1,10 @@
 package session
 
 import (
+	"cmp"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
@@ -68,7 +70,12 @@ func (g *Graph) Order(demand exec.Demand) func(a, b walk.ID) int {
 	if demand.Unordered {
 		return nil
 	}
-	return func(a, b walk.ID) int { return value.Compare(g.VID(a), g.VID(b)) }
+	if g.x.VIDKind() == value.KindInt {
+		return func(a, b walk.ID) int { return cmp.Compare(g.VID(a).(value.Int), g.VID(b).(value.Int)) }
+	}
+	return func(a, b walk.ID) int {
+		return strings.Compare(string(g.VID(a).(value.String)), string(g.VID(b).(value.String)))
+	}
 }
 
 // IDs returns the vertex of each VID.

@@ -13,8 +13,8 @@ type Search struct {
 	// order, unless nil, sorts the vertices that are found together.
 	order func(a, b ID) int
 
-	seen  Set
-	queue []ID
+	seen, scratch Set
+	queue         []ID
 	// queue[head] is the next vertex to leave. It lies at depth, as do all before levelEnd.
 	head, levelEnd int
 	depth          int64
@@ -151,7 +151,7 @@ func (s *Search) record(from int, depth int64) {
 }
 
 func (s *Search) account() {
-	s.g.hold(&s.held, 8*len(s.seen.words)+4*cap(s.queue)+4*len(s.distances)+8*cap(s.levelEnds))
+	s.g.hold(&s.held, 8*(len(s.seen.words)+len(s.scratch.words))+4*cap(s.queue)+4*len(s.distances)+8*cap(s.levelEnds))
 }
 
 func (s *Search) isDone() bool {
@@ -175,9 +175,18 @@ func (s *Search) advance(allowance int64) bool {
 	if s.account(); s.head < s.levelEnd {
 		return false
 	}
+	s.arrange(s.queue[s.levelEnd:])
 	s.depth, s.levelEnd = s.depth+1, len(s.queue)
 	s.levelEnds = append(s.levelEnds, s.levelEnd)
 	return true
+}
+
+// arrange sorts a large level by ID, if no order is asked for. Whatever is then read of its vertices
+// lies in order in memory, which on a graph beyond the processor's cache is several times as fast.
+func (s *Search) arrange(level []ID) {
+	if s.order == nil && len(level) > len(s.seen.words) {
+		s.scratch.sort(level)
+	}
 }
 
 // grow advances for as long as its work stays within allowance.

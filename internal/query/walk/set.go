@@ -1,5 +1,7 @@
 package walk
 
+import "math/bits"
+
 // Set is a set of vertices or edges, a bit for each. The zero Set is empty.
 type Set struct{ words []uint64 }
 
@@ -31,6 +33,20 @@ func (s *Set) clearOf(members []ID) {
 	for _, v := range members {
 		s.words[v>>6] = 0
 	}
+}
+
+// sort sorts distinct members by passing them through the set, which is empty before and after.
+func (s *Set) sort(members []ID) {
+	for _, v := range members {
+		s.Add(v)
+	}
+	members = members[:0]
+	for i, word := range s.words {
+		for ; word != 0; word &= word - 1 {
+			members = append(members, ID(i<<6+bits.TrailingZeros64(word)))
+		}
+	}
+	s.Clear()
 }
 
 // reaching returns list, lengthened with zeros if it has no index i.
