@@ -247,7 +247,11 @@ type Adjacency struct {
 	loader   *loader
 	incoming bool
 	loaded   bitset // the vertices whose edges loader has read
+	touched  ID     // keeps the compiler from dropping the reads of Prefetch
 }
+
+// maxTouched is the most vertices whose edges Prefetch brings into the processor's cache.
+const maxTouched = 512
 
 // Neighbors returns the far end of each edge of v, by ID and then by rank.
 func (a *Adjacency) Neighbors(v ID) []ID {
@@ -269,5 +273,12 @@ func (a *Adjacency) Edges(v ID) []EdgeID {
 func (a *Adjacency) Prefetch(frontier []ID) {
 	if a.loader != nil {
 		a.loader.needEdges(a, frontier...)
+		return
+	}
+	// In a loop of their own, the misses of the processor's cache overlap.
+	for _, v := range frontier[:min(len(frontier), maxTouched)] {
+		if neighbors := a.packed.neighbors(v); len(neighbors) > 0 {
+			a.touched += neighbors[0]
+		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/asterism-graph/asterism/graphstore"
 	"github.com/asterism-graph/asterism/internal/ngql/syntax"
+	"github.com/asterism-graph/asterism/internal/ngql/value"
 	"github.com/asterism-graph/asterism/internal/query/exec"
 	"github.com/asterism-graph/asterism/internal/query/session"
 	"github.com/asterism-graph/asterism/internal/query/walk"
@@ -120,11 +121,21 @@ func (r *reach) ends(visit func(graphstore.Neighbor) error) error {
 	if types := r.cursor.edgeTypes; len(types) > 0 {
 		n.Edge.Schema = types[0]
 	}
-	for v := range r.search.All() {
-		n.Edge.Key.VID = r.g.VID(v)
-		n.Edge.Key.Dst = n.Edge.Key.VID
-		if err := visit(n); err != nil {
-			return err
+	var vids [64]value.Value
+	for level := range r.search.Levels() {
+		for some := range slices.Chunk(level, len(vids)) {
+			for i, v := range some { // in a loop of their own, the misses of the processor's cache overlap
+				vids[i] = r.g.VID(v)
+			}
+			if !r.g.Tick(int64(len(some))) {
+				return r.g.Check()
+			}
+			for _, vid := range vids[:len(some)] {
+				n.Edge.Key.VID, n.Edge.Key.Dst = vid, vid
+				if err := visit(n); err != nil {
+					return err
+				}
+			}
 		}
 	}
 	return nil

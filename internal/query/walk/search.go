@@ -199,15 +199,27 @@ func (s *Search) grow(allowance int64) {
 // All yields each end once, with the length of the shortest walk to it, nearest first.
 func (s *Search) All() iter.Seq2[ID, int64] {
 	return func(yield func(ID, int64) bool) {
-		for level, i := 0, 0; !s.g.stopped; level++ {
-			if level == len(s.levelEnds) && (s.isDone() || !s.advance(Unbounded)) {
-				return
-			}
-			for ; i < s.levelEnds[level]; i++ {
-				if !s.g.spend(1) || !yield(s.queue[i], s.route.Min+int64(level)) {
+		for ends, length := range s.Levels() {
+			for _, v := range ends {
+				if !s.g.spend(1) || !yield(v, length) {
 					return
 				}
 			}
+		}
+	}
+}
+
+// Levels is All, with the ends of one length together.
+func (s *Search) Levels() iter.Seq2[[]ID, int64] {
+	return func(yield func([]ID, int64) bool) {
+		for level, start := 0, 0; !s.g.stopped; level++ {
+			if level == len(s.levelEnds) && (s.isDone() || !s.advance(Unbounded)) {
+				return
+			}
+			if !yield(s.queue[start:s.levelEnds[level]], s.route.Min+int64(level)) {
+				return
+			}
+			start = s.levelEnds[level]
 		}
 	}
 }
