@@ -36,6 +36,8 @@ type projectedCluster struct {
 	manager *proc.Process
 	// deployments counts those that exist, and changes those that were made to them.
 	deployments, changes int
+	// moved has the Service of each Deployment whose label was changed.
+	moved map[int]int
 }
 
 func (c *projectedCluster) apply(format string, args ...any) error {
@@ -99,13 +101,18 @@ func (c *projectedCluster) awaitEdge(edgeType, src, dst string) {
 // changeImage reaches the graph straight from the Deployment.
 func (c *projectedCluster) changeImage(n int) {
 	version := fmt.Sprint("v", c.changes)
-	check(c.applyDeployment(n, n/deploymentsPerService, version))
-	c.awaitEdge("runs", fmt.Sprint("deployment:default/d", n), fmt.Sprintf("image:example.com/s%d:%s", n/deploymentsPerService, version))
+	app, wasMoved := c.moved[n]
+	if !wasMoved {
+		app = n / deploymentsPerService
+	}
+	check(c.applyDeployment(n, app, version))
+	c.awaitEdge("runs", fmt.Sprint("deployment:default/d", n), fmt.Sprintf("image:example.com/s%d:%s", app, version))
 }
 
 // changeLabel reaches it through the join, as another Service now selects the Deployment.
 func (c *projectedCluster) changeLabel(n int) {
 	app := (n/deploymentsPerService + 1 + c.changes/changeTrials) % (c.deployments / deploymentsPerService)
+	c.moved[n] = app
 	check(c.applyDeployment(n, app, "1"))
 	c.awaitEdge("selects", fmt.Sprint("service:default/s", app), fmt.Sprint("deployment:default/d", n))
 }
@@ -139,7 +146,7 @@ func processorTime(pid int) (total time.Duration) {
 // changeOneOfMany runs the kubernetes recipe on 100 Deployments, and then on 10,000. The waits and the
 // memory are those of the whole recipe. The costs leave out its Rules, which read the whole graph.
 func changeOneOfMany(b *bench) {
-	c := &projectedCluster{cluster: b.cluster(), store: must(graphstore.Open(b.ctx, b.etcd, graphstore.Options{}))}
+	c := &projectedCluster{cluster: b.cluster(), store: must(graphstore.Open(b.ctx, b.etcd, graphstore.Options{})), moved: map[int]int{}}
 	b.later(c.store.Close)
 	c.manager = proc.Manager(must(proc.BuildManager(b.dir)), c.plane.Kubeconfig, filepath.Join(b.dir, "manager.log"), "--etcd-endpoints", b.endpoint)
 	b.later(c.manager.Kill)

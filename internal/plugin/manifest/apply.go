@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"hash/maphash"
 	"slices"
 
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -138,14 +139,9 @@ func (r *run) settle(ctx context.Context, resources []*Resource) error {
 
 // noticeDisplaced applies again the resources that a later one may have superseded.
 func (r *run) noticeDisplaced(ctx context.Context, resources []*Resource) error {
-	declarations := map[record]int{}
+	contested := r.contested(resources)
 	for _, res := range resources {
-		for _, key := range r.outcomes[res].Receipt.Declared {
-			declarations[recordOf(res.spec.Space, key)]++
-		}
-	}
-	for _, res := range resources {
-		isShared := func(key graphstore.Key) bool { return declarations[recordOf(res.spec.Space, key)] > 1 }
+		isShared := func(key graphstore.Key) bool { return contested[recordOf(res.spec.Space, key)] }
 		o := r.outcomes[res]
 		isDue := o.Err == nil && (res.isDefinition() || slices.ContainsFunc(o.Receipt.Declared, isShared))
 		if p := r.projected[res]; p != nil {
@@ -158,6 +154,35 @@ func (r *run) noticeDisplaced(ctx context.Context, resources []*Resource) error 
 		}
 	}
 	return nil
+}
+
+// contested returns the records that have several declarations, unless all of those are known to be alike.
+func (r *run) contested(resources []*Resource) map[record]bool {
+	// The records are many, so they go by their hashes. A collision costs only a second look.
+	seed, digests, contested := maphash.MakeSeed(), map[uint64]string{}, map[record]bool{}
+	declare := func(at record, digest string) {
+		hash := maphash.Comparable(seed, at)
+		if first, ok := digests[hash]; !ok {
+			digests[hash] = digest
+		} else if first != digest || digest == "" {
+			contested[at] = true
+		}
+	}
+	for _, res := range resources {
+		o := r.outcomes[res]
+		if o.Err != nil || o.Items == nil {
+			for _, key := range o.Receipt.Declared {
+				declare(recordOf(res.spec.Space, key), "")
+			}
+			continue
+		}
+		for _, item := range o.Items {
+			if item.Change == nil {
+				declare(recordOf(res.spec.Space, item.Key), item.Digest)
+			}
+		}
+	}
+	return contested
 }
 
 func (r *run) attempt(ctx context.Context, res *Resource) (resource.State, error) {
