@@ -10,9 +10,16 @@ import (
 // memoryLimitEnv holds the container's memory limit, in bytes.
 const memoryLimitEnv = "ASTERISM_MEMORY_LIMIT"
 
+// heapGrowth is the percentage by which the heap may grow between two collections. Most of the heap is
+// the mirror, which stays, so Go's default of 100 would set aside as much again for garbage.
+const heapGrowth = 50
+
 // limitMemory aims the garbage collector a tenth below the container's limit. Go's limit is soft, and
-// leaves out the program's own pages and the kernel's buffers. GOMEMLIMIT, if it is set, rules.
+// leaves out the program's own pages and the kernel's buffers. GOMEMLIMIT and GOGC, if they are set, rule.
 func limitMemory() error {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(heapGrowth)
+	}
 	text := os.Getenv(memoryLimitEnv)
 	if text == "" || os.Getenv("GOMEMLIMIT") != "" {
 		return nil

@@ -2,6 +2,7 @@ package projection
 
 import (
 	"hash/maphash"
+	"maps"
 	"slices"
 
 	"github.com/asterism-graph/asterism/graphstore"
@@ -25,19 +26,43 @@ var hashSeed = maphash.MakeSeed()
 type declaration struct {
 	key graphstore.Key
 	// values is a hash that is the same for equal values.
-	values  uint64
-	objects map[*object]struct{}
+	values uint64
+	// first is one of the objects. Most have no others, and a map would be most of their memory.
+	first  *object
+	others map[*object]struct{}
 	// asOf is the store revision up to which the rest is known.
 	asOf       int64
 	conflict   *graphstore.Conflict
 	hasDrifted bool
 }
 
-func (d *declaration) anyObject() *object {
-	for o := range d.objects {
-		return o
+func (d *declaration) add(o *object) {
+	switch {
+	case d.first == nil || d.first == o:
+		d.first = o
+	case d.others == nil:
+		d.others = map[*object]struct{}{o: {}}
+	default:
+		d.others[o] = struct{}{}
 	}
-	return nil
+}
+
+func (d *declaration) remove(o *object) {
+	if d.first == o {
+		d.first = nil
+		for d.first = range d.others {
+			break
+		}
+		o = d.first
+	}
+	delete(d.others, o)
+}
+
+// objects yields first, and then the others.
+func (d *declaration) objects(yield func(*object) bool) {
+	if d.first != nil && yield(d.first) {
+		maps.Keys(d.others)(yield)
+	}
 }
 
 // declarationIndex holds the declarations of a Projection's objects.
@@ -61,7 +86,8 @@ func (x *declarationIndex) replace(o *object, receipt graphstore.Receipt, values
 	o.declarations = make([]*declaration, len(receipt.Declared))
 	for i, key := range receipt.Declared {
 		d := x.find(key, valuesOf(idOf(key)))
-		d.objects[o], o.declarations[i] = struct{}{}, d
+		d.add(o)
+		o.declarations[i] = d
 		if receipt.AsOf < d.asOf {
 			continue
 		}
@@ -81,14 +107,14 @@ func (x *declarationIndex) find(key graphstore.Key, values uint64) *declaration 
 	if i := slices.IndexFunc(x.byRecord[id], func(d *declaration) bool { return d.values == values }); i >= 0 {
 		return x.byRecord[id][i]
 	}
-	d := &declaration{key: key, values: values, objects: map[*object]struct{}{}}
+	d := &declaration{key: key, values: values}
 	x.byRecord[id] = append(x.byRecord[id], d)
 	return d
 }
 
 func (x *declarationIndex) remove(o *object) {
 	for _, d := range o.declarations {
-		if delete(d.objects, o); len(d.objects) > 0 {
+		if d.remove(o); d.first != nil {
 			continue
 		}
 		id := idOf(d.key)

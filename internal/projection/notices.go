@@ -91,7 +91,7 @@ func (s *Syncer) catchUp(ctx context.Context) error {
 	for id, revision := range c.records {
 		for _, d := range s.declarations.byRecord[id] {
 			if d.asOf < revision {
-				s.toReview.add(d.anyObject())
+				s.toReview.add(d.first)
 			}
 		}
 	}

@@ -66,7 +66,7 @@ func (s *Syncer) Records() iter.Seq2[graphstore.Key, string] {
 	return func(yield func(graphstore.Key, string) bool) {
 		for _, declarations := range s.declarations.byRecord {
 			d := declarations[max(0, slices.IndexFunc(declarations, func(d *declaration) bool { return d.conflict == nil }))]
-			first := d.anyObject().ID
+			first := d.first.ID
 			for o := range d.objects {
 				first = min(first, o.ID)
 			}

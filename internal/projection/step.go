@@ -223,7 +223,7 @@ func (s *Syncer) reviewRivals(o *object) {
 	for _, mine := range o.declarations {
 		for _, d := range s.declarations.byRecord[idOf(mine.key)] {
 			if d != mine {
-				s.toReview.add(d.anyObject())
+				s.toReview.add(d.first)
 			}
 		}
 	}
