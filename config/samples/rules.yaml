@@ -37,6 +37,6 @@ metadata:
 spec:
   space: catalog
   query: |
-    $missing = LOOKUP ON depends_on YIELD DISTINCT dst(edge) AS vid MINUS MATCH (v) RETURN id(v) AS vid;
-    GO FROM $missing.vid OVER depends_on REVERSELY YIELD edge AS d, src(edge) AS service, dst(edge) AS missing
+    (LOOKUP ON depends_on YIELD DISTINCT dst(edge) AS vid MINUS MATCH (v) RETURN id(v) AS vid)
+    | GO FROM $-.vid OVER depends_on REVERSELY YIELD edge AS d, src(edge) AS service, dst(edge) AS missing
   message: "{service} depends on {missing}, which does not exist"

@@ -55,6 +55,8 @@ type Engine struct {
 	slots  chan struct{}
 	// plain is session.Config.Plain.
 	plain bool
+	// snapshot is that of At.
+	snapshot *graphstore.Snapshot
 }
 
 // New returns an Engine on store.
@@ -69,6 +71,13 @@ func New(store *graphstore.Store, opts Options) *Engine {
 	return &Engine{store: store, limits: limits, slots: make(chan struct{}, limits.MaxConcurrent)}
 }
 
+// At returns an Engine with the same slots, on which a request that only reads data reads snapshot.
+func (e *Engine) At(snapshot *graphstore.Snapshot) *Engine {
+	at := *e
+	at.snapshot = snapshot
+	return &at
+}
+
 // Access is a right that a request needs.
 type Access = access.Right
 
@@ -80,6 +89,8 @@ type Request struct {
 	Parameters map[string]value.Value
 	// AtRevision, unless 0, reads the graph as it was then, and refuses writes.
 	AtRevision int64
+	// Unordered says that the order of the result's rows does not matter, which spares sorting them.
+	Unordered bool
 	// Authorize is called for every need of every statement before any runs. Nil allows all. Its
 	// error refuses the request, as Forbidden unless it is a *diag.Error.
 	Authorize func(ctx context.Context, need Access) error
@@ -118,7 +129,7 @@ func (e *Engine) Execute(ctx context.Context, req Request) (result *Result, err 
 			result, err = nil, diag.Errorf(diag.Execution, diag.Pos{}, "internal error: %v; please report it with the query", r)
 		}
 	}()
-	if result, err = x.run(); err != nil {
+	if result, err = x.run(e.snapshot); err != nil {
 		explained := x.Classify(err, diag.Pos{})
 		if x.LastWrite > 0 {
 			explained.Message += fmt.Sprintf(" (earlier writes, up to the one on line %d, have taken effect)", x.LastWrite)

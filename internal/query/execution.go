@@ -26,7 +26,8 @@ type execution struct {
 // action is a statement that has passed its checks.
 type action func() (*Result, error)
 
-func (x *execution) run() (*Result, error) {
+// run runs the request. If it only reads data, it reads pinned, or if that is nil the present.
+func (x *execution) run(pinned *graphstore.Snapshot) (*Result, error) {
 	if err := x.AcquireSlot(); err != nil {
 		return nil, err
 	}
@@ -42,11 +43,16 @@ func (x *execution) run() (*Result, error) {
 		return x.runAll(statements)
 	}
 	var result *Result
-	err = x.Store.Read(x.Ctx, func(ctx context.Context, snapshot *graphstore.Snapshot) (err error) {
+	read := func(ctx context.Context, snapshot *graphstore.Snapshot) (err error) {
 		attempt := &execution{x.Attempt(ctx, snapshot), x.request, x.maxRows}
 		result, err = attempt.runAll(statements)
 		return err
-	})
+	}
+	if pinned != nil {
+		err = read(x.Ctx, pinned)
+	} else {
+		err = x.Store.Read(x.Ctx, read)
+	}
 	return result, err
 }
 
@@ -138,7 +144,7 @@ func (x *execution) prepare(statement syntax.Statement) (action, error) {
 	case *syntax.Explain:
 		return x.prepareExplanation(s)
 	}
-	_, act, err := x.prepareQuery(statement)
+	_, act, err := x.prepareQuery(statement, exec.Demand{Unordered: x.request.Unordered})
 	return act, err
 }
 
@@ -146,7 +152,7 @@ func (x *execution) prepareAssignment(s *syntax.Assign) (action, error) {
 	if x.Variables[s.Variable] != nil {
 		return nil, syntax.Refuse(s, "$%s is already assigned; choose another name", s.Variable)
 	}
-	columns, act, err := x.prepareQuery(s.Query)
+	columns, act, err := x.prepareQuery(s.Query, exec.Demand{})
 	if err != nil {
 		return nil, err
 	}
@@ -162,7 +168,7 @@ func (x *execution) prepareAssignment(s *syntax.Assign) (action, error) {
 }
 
 // prepareQuery checks a query, which may end in a write.
-func (x *execution) prepareQuery(s syntax.Statement) ([]exec.Column, action, error) {
+func (x *execution) prepareQuery(s syntax.Statement, demand exec.Demand) ([]exec.Column, action, error) {
 	last := s
 	for pipe, ok := last.(*syntax.Pipe); ok; pipe, ok = last.(*syntax.Pipe) {
 		last = pipe.Right
@@ -171,7 +177,7 @@ func (x *execution) prepareQuery(s syntax.Statement) ([]exec.Column, action, err
 	case *syntax.Insert, *syntax.Update, *syntax.Delete:
 		return x.prepareWrite(s, nil)
 	}
-	p, err := x.plan(s, nil, exec.Demand{})
+	p, err := x.plan(s, nil, demand)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -133,7 +133,7 @@ func (r *monitored) judge(ctx context.Context) Verdict {
 	return r.runOn(ctx, r.slow)
 }
 
-// check does all that may wait for another server, so that no worker has to.
+// check finds what the Rule must wait for, and whether the store answers, without holding a worker.
 func (r *monitored) check(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, storePatience)
 	defer cancel()
@@ -144,8 +144,16 @@ func (r *monitored) check(ctx context.Context) error {
 }
 
 func (r *monitored) runOn(ctx context.Context, l lane) (verdict Verdict) {
+	engine := l.engine
+	catchUp := func() {
+		ctx, cancel := context.WithTimeout(ctx, storePatience)
+		defer cancel()
+		if snapshot, err := r.store.Snapshot(ctx); err == nil { // otherwise the query meets the error, and reports it
+			engine = engine.At(snapshot)
+		}
+	}
 	var err error
-	if r.took, err = l.workers.Run(ctx, r.Space.Namespace, func() { verdict = r.Judge(ctx, l.engine, nil) }); err != nil {
+	if r.took, err = l.workers.runPrepared(ctx, r.Space.Namespace, catchUp, func() { verdict = r.Judge(ctx, engine, nil) }); err != nil {
 		return Verdict{Err: err}
 	}
 	if r.ran != nil {

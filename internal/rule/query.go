@@ -91,8 +91,12 @@ func (q *Query) CheckSchema(ctx context.Context, store *graphstore.Store, ref gr
 // Run runs the query. Its error is a graphstore.Error of the reason InvalidExpression,
 // LimitExceeded or StoreUnavailable.
 func (q *Query) Run(ctx context.Context, engine *query.Engine, space graphstore.SpaceRef) (*query.Result, error) {
+	return q.run(ctx, engine, space, false)
+}
+
+func (q *Query) run(ctx context.Context, engine *query.Engine, space graphstore.SpaceRef, unordered bool) (*query.Result, error) {
 	result, err := engine.Execute(ctx, query.Request{
-		Namespace: space.Namespace, Space: space.Name, Text: q.Text,
+		Namespace: space.Namespace, Space: space.Name, Text: q.Text, Unordered: unordered,
 		// ParseQuery has seen to this, but the engine is the authority on what a statement needs.
 		Authorize: func(_ context.Context, need query.Access) error {
 			if need != (query.Access{Space: space.Name, Verb: "get", Subresource: "data"}) {

@@ -99,7 +99,7 @@ func (r *Rule) Violations(columns []string, rows [][]value.Value) (iter.Seq[Viol
 
 // Judge runs the query, which must have passed CheckSchema. If visit is set, it gets every violation.
 func (r *Rule) Judge(ctx context.Context, engine *query.Engine, visit func(Violation)) Verdict {
-	result, err := r.Query.Run(ctx, engine, r.Space)
+	result, err := r.Query.run(ctx, engine, r.Space, visit == nil) // a verdict sorts its examples
 	if graphstore.ReasonOf(err) == graphstore.StoreUnavailable {
 		return Verdict{Err: err}
 	} else if err != nil {

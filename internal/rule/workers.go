@@ -46,6 +46,11 @@ func NewWorkers(count int, share float64) *Workers {
 // Run calls work when the namespace is next, and returns how long that call took. It fails only
 // if ctx ends first.
 func (w *Workers) Run(ctx context.Context, namespace string, work func()) (took time.Duration, err error) {
+	return w.runPrepared(ctx, namespace, func() {}, work)
+}
+
+// runPrepared is Run, with a step just before work that waits for another server, and is not charged.
+func (w *Workers) runPrepared(ctx context.Context, namespace string, prepare, work func()) (took time.Duration, err error) {
 	started := make(chan struct{})
 	w.mu.Lock()
 	t := w.tenants[namespace]
@@ -62,6 +67,7 @@ func (w *Workers) Run(ctx context.Context, namespace string, work func()) (took 
 
 	select {
 	case <-started:
+		prepare()
 		start := time.Now()
 		work()
 		took = time.Since(start)

@@ -56,9 +56,12 @@ func (x *planner) planLookup(s *syntax.Lookup, demand exec.Demand) (*exec.Plan, 
 	if schema.Kind == graphstore.EdgeType && demand.Set && demand.Limit == 0 && !x.Plain && x.Snapshot.InMemory() {
 		if end := soleEnd(yield, s.Where); end != "" {
 			records = c.ends(x.Graph(), end, demand)
+			if call, ok := yield.Items[0].Expr.(*syntax.Call); ok && call.Function() == end { // no two rows are the same
+				_, project, err = x.Selection(syntax.Yield{Items: yield.Items}, c.resolve)
+			}
 		}
 	}
-	return &exec.Plan{Columns: columns, Rows: records.Through(x.Filter(where), project)}, nil
+	return &exec.Plan{Columns: columns, Rows: records.Through(x.Filter(where), project)}, err
 }
 
 // soleEnd returns "src" or "dst" if that function of the edge is all that a LOOKUP reads, and otherwise "".
