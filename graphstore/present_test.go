@@ -9,6 +9,8 @@ import (
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 
+	"github.com/asterism-graph/asterism/internal/etcd/etcdtest"
+
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
 )
 
@@ -50,6 +52,7 @@ func (r *rig) reader(reads *formatReads, through clientv3.KV) *rig {
 }
 
 func TestAnEmbeddedStoreSeesEveryWriterWithoutARequest(t *testing.T) {
+	t.Setenv(etcdtest.ProgramEnv, "")
 	r := newRig(t, "tag t: n int")
 	reads := &formatReads{KV: r.raw.KV}
 	reader := r.reader(reads, embeddedReads{reads, r.raw.KV.(embeddedKV)})

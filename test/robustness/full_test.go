@@ -78,7 +78,8 @@ func TestARestoreThatReachesTheQuotaCanBeAbortedOrResumed(t *testing.T) {
 	var file bytes.Buffer
 	must.Get(source.Backup(t.Context(), &file, graph.Namespace))
 
-	cluster := startEtcd(t, 1, fmt.Sprint("--quota-backend-bytes=", smallQuota))
+	// etcd measures its file only when it writes it, by default ten times a second. A restore can end sooner.
+	cluster := startEtcd(t, 1, fmt.Sprint("--quota-backend-bytes=", smallQuota), "--backend-batch-limit=1")
 	store, neighbour := open(t, connect(t, cluster.Flags)), graphstore.SpaceRef{Namespace: "neighbour", Name: "graph"}
 	must.Get(store.CreateSpace(t.Context(), neighbour, graphstore.SpaceDefinition{VIDType: graphstore.TypeInt64}))
 	restoreUntilFull := func() {
