@@ -1,13 +1,14 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
+	"time"
 
 	"github.com/asterism-graph/asterism/internal/controlplane"
 	"github.com/asterism-graph/asterism/test/internal/catalog"
@@ -66,11 +67,25 @@ type cost struct{ seconds, mib float64 }
 
 func (b *bench) validate(plugin, dir string) cost {
 	cmd := exec.CommandContext(b.ctx, plugin, "validate", "-f", dir)
-	if output, err := cmd.CombinedOutput(); err != nil {
-		check(fmt.Errorf("%s validate: %w\n%.2000s", plugin, err, output))
+	var output bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &output, &output
+	check(cmd.Start())
+	ended := make(chan error)
+	go func() { ended <- cmd.Wait() }()
+	// The peak that wait reports would include this process's own, which a child inherits.
+	for peak := 0.0; ; {
+		select {
+		case err := <-ended:
+			if err != nil {
+				check(fmt.Errorf("%s validate: %w\n%.2000s", plugin, err, &output))
+			}
+			return cost{(cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), peak}
+		case <-time.After(20 * time.Millisecond):
+			if mib, ok := peakMiB(cmd.Process.Pid); ok {
+				peak = mib
+			}
+		}
 	}
-	state := cmd.ProcessState
-	return cost{(state.UserTime() + state.SystemTime()).Seconds(), float64(state.SysUsage().(*syscall.Rusage).Maxrss) / 1024}
 }
 
 // buildFirstRelease builds the plugin of the first release, or reports that the clone lacks that commit.
