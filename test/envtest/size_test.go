@@ -6,6 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
 	"github.com/asterism-graph/asterism/api/v1alpha1"
 	"github.com/asterism-graph/asterism/internal/resource"
 )
@@ -46,6 +49,15 @@ func TestAResourceAtTheSizeLimitCanBeDeleted(t *testing.T) {
 		}
 	})
 	w.awaitEvent("Subgraph/g", v1alpha1.TooLargeReason)
+	// The API server builds a deletion on the copy in its watch cache, which may still have the status.
+	w.eventually(func() string {
+		cached := w.object("Subgraph/g")
+		w.must(w.Client.Get(t.Context(), client.ObjectKeyFromObject(cached), cached, &client.GetOptions{Raw: &metav1.GetOptions{ResourceVersion: "0"}}))
+		if len(cached.GetStatus().Conditions) > 0 {
+			return "the status still takes up room"
+		}
+		return ""
+	})
 	w.delete("Subgraph/g")
 	w.expect(allLinks, ``)
 }
