@@ -9,9 +9,8 @@ import (
 
 	clientv3 "go.etcd.io/etcd/client/v3"
 
-	"github.com/asterism-graph/asterism/internal/etcd/etcdtest"
-
 	"github.com/asterism-graph/asterism/graphstore/internal/keys"
+	"github.com/asterism-graph/asterism/internal/etcd/etcdtest"
 )
 
 // formatReads counts the reads of the format key, and calls answered before it returns each.

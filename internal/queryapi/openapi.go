@@ -61,8 +61,7 @@ func specSchema() spec.Schema {
 }
 
 func statusSchema() spec.Schema {
-	var anyValue spec.Schema
-	anyValue.AddExtension("x-kubernetes-preserve-unknown-fields", true)
+	anyValue := values("")
 	return object("The reply: an error, or else the result of the last statement.", fields{
 		"columns":  list("The names of the columns.", *spec.StringProperty()),
 		"rows":     list("The rows, each with one value for each column.", list("", anyValue)),
@@ -85,7 +84,7 @@ func object(description string, properties fields, required ...string) spec.Sche
 	return spec.Schema{SchemaProps: spec.SchemaProps{Type: []string{"object"}, Description: description, Properties: properties, Required: required}}
 }
 
-// values describes an object that holds any JSON values. It has no type, or kubectl would refuse a null in it.
+// values describes any JSON. Even for an object it gives no type, or kubectl would refuse a null in it.
 func values(description string) spec.Schema {
 	var schema spec.Schema
 	schema.Description = description

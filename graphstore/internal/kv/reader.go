@@ -122,12 +122,13 @@ func (r etcdReader) drain(ctx context.Context, index int, span Range, page *pb.R
 		if end, ok := endOfPiece(first, last, span.End); ok && page.Count > int64(count+2*limit) {
 			piece := Range{rest.Start, end}
 			next, err := r.fetch(ctx, piece, limit)
-			if err == nil {
-				err = r.drain(ctx, index, piece, next, visit)
-			}
-			if rest.Start = end; err != nil {
+			if err != nil {
 				return err
 			}
+			if err := r.drain(ctx, index, piece, next, visit); err != nil {
+				return err
+			}
+			rest.Start = end
 		}
 		var err error
 		if page, err = r.fetch(ctx, rest, limit); err != nil {

@@ -38,6 +38,8 @@ type Import struct {
 
 	// ByLabel sets these: the schemas that share the file's rows, and the labels that name none.
 	labelled, unknownLabels []string
+	// schemasByCell has the schemas that each cell of the labels' column names.
+	schemasByCell map[string][]string
 }
 
 // Problem is something wrong at a line of a file.

@@ -24,26 +24,30 @@ func (im Import) ByLabel(text io.Reader) ([]Import, error) {
 		return nil, err
 	}
 	var unknown []string
-	for seen := map[string]bool{}; ; {
+	im.schemasByCell = map[string][]string{}
+	for {
 		r, err := s.next()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return nil, err
 		}
-		if column >= len(r.cells) || seen[r.cells[column]] || strings.EqualFold(r.cells[column], s.header[column]) {
+		if column >= len(r.cells) {
 			continue
 		}
-		seen[r.cells[column]] = true
-		for _, label := range splitLabels(r.cells[column]) {
-			schema, ok := im.schemaLabelled(kind, label)
-			switch {
-			case ok && !slices.Contains(im.labelled, schema.Name):
-				im.labelled = append(im.labelled, schema.Name)
-			case !ok && len(unknown) < maxUnknownLabels && !slices.Contains(unknown, label):
-				unknown = append(unknown, label)
+		cell := r.cells[column]
+		if _, seen := im.schemasByCell[cell]; seen || strings.EqualFold(cell, s.header[column]) {
+			continue
+		}
+		var names []string
+		for _, label := range splitLabels(cell) {
+			if schema, ok := im.schemaLabelled(kind, label); ok {
+				names, im.labelled = append(names, schema.Name), including(im.labelled, schema.Name)
+			} else if len(unknown) < maxUnknownLabels {
+				unknown = including(unknown, label)
 			}
 		}
+		im.schemasByCell[cell] = names
 	}
 	if im.labelled == nil {
 		return nil, fmt.Errorf("space %s has no %s that the %s column names (%.200s): create it, or give --%[2]s",
@@ -111,15 +115,18 @@ func (l *loader) isForAnother(r row) bool {
 }
 
 // schemasOf returns the names of the schemas that a row's labels name.
-func (l *loader) schemasOf(r row) (names []string) {
+func (l *loader) schemasOf(r row) []string {
 	if column := l.layout.keys[labelColumns[l.Schema.Kind]].column; r.err == nil && column < len(r.cells) {
-		for _, label := range splitLabels(r.cells[column]) {
-			if schema, ok := l.schemaLabelled(l.Schema.Kind, label); ok {
-				names = append(names, schema.Name)
-			}
-		}
+		return l.schemasByCell[r.cells[column]]
 	}
-	return names
+	return nil
+}
+
+func including(list []string, name string) []string {
+	if slices.Contains(list, name) {
+		return list
+	}
+	return append(list, name)
 }
 
 func splitLabels(cell string) []string {
